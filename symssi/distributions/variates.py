@@ -1,0 +1,166 @@
+"""Laws in floats: values from standard normal ones and back, and plain draws."""
+
+from collections.abc import Callable
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from symssi.distributions.continuous import Continuous, V
+from symssi.distributions.discrete import Discrete, Lattice
+from symssi.distributions.law import Law, X
+from symssi.formulas.algebra import logarithm
+from symssi.numeric.balls import to_float
+from symssi.numeric.floats import to_numpy
+
+Array = np.ndarray
+FARTHEST = 37.5  # the standard normal value whose tail is the smallest normal float
+
+
+def _by_tail(u: Array, lower: Callable[[Array], Array], upper: Callable[[Array], Array]) -> Array:
+    """A quantile function, taken from the nearer tail."""
+    u = np.asarray(u, dtype=float)
+    result, left, tail = np.empty(u.shape), u <= 0, special.ndtr(-np.minimum(np.abs(u), FARTHEST))
+    result[left], result[~left] = lower(tail[left]), upper(tail[~left])
+    return result
+
+
+# For each standard variate: its value at a standard normal one, and a draw of it.
+_BASES: dict[str, tuple[Callable[..., Array], Callable[..., Array]]] = {
+    "normal": (lambda u: u, lambda rng, n: rng.standard_normal(n)),
+    "exponential": (lambda u: -special.log_ndtr(-u), lambda rng, n: rng.standard_exponential(n)),
+    "uniform": (special.ndtr, lambda rng, n: rng.random(n)),
+    "gamma": (
+        lambda u, a: _by_tail(u, lambda p: special.gammaincinv(a, p), lambda q: special.gammainccinv(a, q)),
+        lambda rng, n, a: rng.standard_gamma(a, n),
+    ),
+    "beta": (
+        lambda u, a, b: _by_tail(u, lambda p: special.betaincinv(a, b, p), lambda q: special.betainccinv(a, b, q)),
+        lambda rng, n, a, b: rng.beta(a, b, n),
+    ),
+}
+
+
+class Variates:
+    def from_normal(self, u: Array) -> Array:
+        """F⁻¹(Φ(u)), accurate in both tails."""
+        raise NotImplementedError
+
+    def draw(self, rng: np.random.Generator, count: int) -> Array:
+        return self.from_normal(rng.standard_normal(count))
+
+
+class ContinuousVariates(Variates):
+    def __init__(self, law: Continuous) -> None:
+        self.law, self.transform = law, law.transform()
+        if self.transform is not None:
+            self.formula = to_numpy(self.transform.formula, [V])
+            self.shapes = [to_float(shape) for shape in self.transform.shapes]
+
+    @cached_property
+    def below(self) -> Callable[[Array], Array]:
+        return to_numpy(self.law.below_at(X), [X])
+
+    @cached_property
+    def above(self) -> Callable[[Array], Array]:
+        return to_numpy(self.law.above_at(X), [X])
+
+    @cached_property
+    def log_density(self) -> Callable[[Array], Array]:
+        return to_numpy(logarithm(self.law.density_at(X)), [X])
+
+    def to_normal(self, x: Array) -> Array:
+        below, above = np.clip(self.below(x), 0, 1), np.clip(self.above(x), 0, 1)
+        return np.where(below < 0.5, special.ndtri(below), -special.ndtri(above))
+
+    def slope(self, u: Array, x: Array) -> Array:
+        """dx/du."""
+        with np.errstate(over="ignore"):
+            return np.exp(-u * u / 2 - np.log(2 * np.pi) / 2 - self.log_density(x))
+
+    def from_normal(self, u: Array) -> Array:
+        if self.transform is None:
+            return self._inverted(np.asarray(u, dtype=float))
+        return self.formula(_BASES[self.transform.base][0](u if self.transform.rising else -u, *self.shapes))
+
+    def draw(self, rng: np.random.Generator, count: int) -> Array:
+        if self.transform is None:
+            return super().draw(rng, count)
+        return self.formula(_BASES[self.transform.base][1](rng, count, *self.shapes))
+
+    def _score(self, x: Array) -> Array:
+        """`to_normal`, kept finite. Far out a formula may overflow, and there the score is at its limit."""
+        score = self.to_normal(x)
+        return np.clip(np.where(np.isnan(score), np.where(x > self._centre, 99, -99), score), -40, 40)
+
+    @cached_property
+    def _centre(self) -> float:
+        probes = np.concatenate([-np.logspace(300, -300, 601), [0], np.logspace(-300, 300, 601)])
+        known = np.abs(np.nan_to_num(self.to_normal(probes), nan=np.inf))
+        return float(probes[np.lexsort([np.abs(np.arange(1203) - 601), known])[0]])
+
+    @cached_property
+    def _table(self) -> tuple[Array, Array]:
+        """Quantiles on a grid of u, by bisection on the floats' bit patterns: 64 steps at any scale."""
+
+        def ordinal(bits: Array) -> Array:
+            return np.where(bits < 0, np.iinfo(np.int64).min - bits, bits)
+
+        grid = np.concatenate(
+            [np.linspace(-FARTHEST, -8, 119)[:-1], np.linspace(-8, 8, 2049), np.linspace(8, FARTHEST, 119)[1:]]
+        )
+        ends = np.clip([to_float(self.law.low), to_float(self.law.high)], -1e300, 1e300)
+        low, high = (np.full(grid.shape, end) for end in ordinal(ends.view(np.int64)))
+        for _ in range(64):
+            middle = (low >> 1) + (high >> 1) + (low & high & 1)
+            beyond = self._score(ordinal(middle).view(np.float64)) >= grid
+            low, high = np.where(beyond, low, middle), np.where(beyond, middle, high)
+        return grid, np.maximum.accumulate(ordinal(high).view(np.float64))
+
+    def _inverted(self, u: Array) -> Array:
+        from scipy.optimize.elementwise import find_root
+
+        grid, quantiles = self._table
+        u = np.clip(u, grid[0], grid[-1])
+        cell = np.clip(np.searchsorted(grid, u), 1, len(grid) - 1)
+        bracket = quantiles[cell - 1], quantiles[cell]
+        with np.errstate(all="ignore"):
+            found = find_root(
+                lambda x, target: self._score(x) - target, bracket, args=(u,), tolerances={"fatol": 1e-11}
+            )
+        # A bracket fails only where rounding has already pinned the root to one of its ends.
+        nearest = np.where(u - grid[cell - 1] < grid[cell] - u, *bracket)
+        return np.where(np.isfinite(found.x), found.x, nearest)
+
+
+class TableVariates(Variates):
+    def __init__(self, values: Array, probabilities: Array) -> None:
+        order = np.argsort(values)
+        self.values, self.probabilities = values[order], probabilities[order] / probabilities.sum()
+        below, above = np.cumsum(self.probabilities)[:-1], np.cumsum(self.probabilities[::-1])[::-1][1:]
+        self.steps = np.where(below < 0.5, special.ndtri(np.minimum(below, 1)), -special.ndtri(np.minimum(above, 1)))
+
+    def from_normal(self, u: Array) -> Array:
+        return self.values[np.searchsorted(self.steps, u)]
+
+
+def _lattice_table(law: Lattice) -> tuple[Array, Array]:
+    mean, spread = to_float(law.mean), to_float(law.variance) ** 0.5
+    first, last = (
+        max(to_float(law.low), np.floor(mean - 40 * spread)),
+        min(to_float(law.high), mean + 80 * spread + 200),
+    )
+    values = np.arange(first, last + 1)
+    return values, np.exp(to_numpy(law.log_pmf, [X])(values))
+
+
+@lru_cache(maxsize=256)
+def variates(law: Law) -> Any:
+    """For a law whose parameters all have values."""
+    if isinstance(law, Continuous):
+        return ContinuousVariates(law)
+    if isinstance(law, Lattice):
+        return TableVariates(*_lattice_table(law))
+    assert isinstance(law, Discrete)
+    return TableVariates(*(np.array([to_float(item) for item in items]) for items in (law.values, law.probabilities)))

@@ -1,0 +1,1 @@
+"""Text and LaTeX to SymPy, and SymPy back to text and LaTeX."""

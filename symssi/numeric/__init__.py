@@ -1,0 +1,1 @@
+"""One SymPy expression to a NumPy, mpmath, Arb or interval function; quadrature; digits and rounding."""

@@ -1,0 +1,104 @@
+"""Time limits: a deadline that numeric loops poll, and a process that is ended for code that polls nothing."""
+
+import math
+import os
+import pickle
+import select
+import signal
+import subprocess
+import sys
+import time
+import warnings
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from symssi.errors import NoAnswer, SymssiError
+
+T = TypeVar("T")
+
+
+class OutOfTime(NoAnswer, ValueError):
+    """A time limit passed. It is a ValueError because only those get out of `acb.integral`."""
+
+
+class Deadline:
+    def __init__(self, seconds: float = math.inf) -> None:
+        self.end = time.monotonic() + seconds
+
+    @property
+    def remaining(self) -> float:
+        return max(0.0, self.end - time.monotonic())
+
+    @property
+    def passed(self) -> bool:
+        return time.monotonic() > self.end
+
+    def check(self) -> None:
+        if self.passed:
+            raise OutOfTime("the time ran out; allow more with --timeout")
+
+    def share(self, fraction: float, most: float = math.inf) -> "Deadline":
+        """An earlier deadline, which leaves time for another route."""
+        return Deadline(min(most, self.remaining * fraction))
+
+
+def _outcome(function: Callable[..., Any], args: tuple[Any, ...]) -> bytes:
+    try:
+        return pickle.dumps((True, function(*args)))
+    except SymssiError as error:
+        return pickle.dumps((False, error))
+    except Exception as error:  # SymPy fails in many ways on what it cannot do
+        if os.environ.get("SYMSSI_DEBUG"):
+            sys.excepthook(*sys.exc_info())
+        return pickle.dumps((False, NoAnswer(f"the computation failed ({type(error).__name__}: {str(error)[:200]})")))
+
+
+def run_limited(seconds: float, function: Callable[..., T], *args: Any) -> T:
+    """`function(*args)` in a process of its own, which is ended after `seconds` with `OutOfTime`."""
+    seconds = min(seconds, 1e6)
+    reply = _forked(seconds, function, args) if sys.platform == "linux" else _spawned(seconds, function, args)
+    if reply is None:
+        raise OutOfTime(f"no answer within {seconds:.3g} s")
+    if not reply:
+        raise NoAnswer("the computation ended without an answer; it may have run out of memory")
+    succeeded, value = pickle.loads(reply)
+    if not succeeded:
+        raise value
+    return value
+
+
+def _forked(seconds: float, function: Callable[..., Any], args: tuple[Any, ...]) -> bytes | None:
+    """Forking takes milliseconds and, unlike multiprocessing, works inside a worker process."""
+    reader, writer = os.pipe()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", DeprecationWarning)  # about threads; the child only computes
+        child = os.fork()
+    if child == 0:
+        try:
+            signal.signal(signal.SIGALRM, signal.SIG_DFL)
+            signal.alarm(math.ceil(seconds) + 1)  # ends the child even if its parent is gone
+            with open(writer, "wb") as pipe:
+                pipe.write(_outcome(function, args))
+        finally:
+            os._exit(0)
+    os.close(writer)
+    try:
+        with open(reader, "rb") as pipe:
+            return pipe.read() if select.select([pipe], [], [], seconds)[0] else None
+    finally:
+        os.kill(child, signal.SIGKILL)
+        os.waitpid(child, 0)
+
+
+def _spawned(seconds: float, function: Callable[..., Any], args: tuple[Any, ...]) -> bytes | None:
+    command = [sys.executable, "-c", f"from {__name__} import _serve; _serve()"]
+    start_up = 3
+    try:
+        job = pickle.dumps((function, args))
+        return subprocess.run(command, input=job, stdout=subprocess.PIPE, timeout=seconds + start_up).stdout
+    except subprocess.TimeoutExpired:
+        return None
+
+
+def _serve() -> None:
+    sys.stdout.buffer.write(_outcome(*pickle.load(sys.stdin.buffer)))

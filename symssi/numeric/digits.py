@@ -1,0 +1,127 @@
+"""From a ball or a fraction to the decimal digits that are certain."""
+
+import math
+import operator
+from collections.abc import Callable
+from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+from fractions import Fraction
+from typing import Any
+
+from flint import arb, ctx, fmpz
+
+EXACT = Context(prec=MAX_PREC, Emin=MIN_EMIN, Emax=MAX_EMAX)
+_SMALLEST_EXPONENT = -(10**17)
+
+
+class Number(Decimal):
+    """A Decimal that mixes with floats, giving floats, and prints as 1.5e-9."""
+
+    def __str__(self) -> str:
+        if not self.is_finite() or not self:
+            return "0" if self.is_finite() else super().__str__()
+        fixed = -4 <= self.adjusted() < 21 and (self.adjusted() < len(self.as_tuple().digits) or self.adjusted() < 7)
+        return super().__format__("f" if fixed else "e")
+
+    def __repr__(self) -> str:
+        return f"Number('{self}')"
+
+    def __format__(self, specification: str, /, *rest: Any) -> str:
+        return super().__format__(specification) if specification else str(self)
+
+
+def _mixing(name: str) -> None:
+    operation = getattr(operator, name)
+
+    def forward(self: Decimal, other: Any) -> Any:
+        return operation(float(self) if isinstance(other, float) else Decimal(self), other)
+
+    def backward(self: Decimal, other: Any) -> Any:
+        return operation(other, float(self) if isinstance(other, float) else Decimal(self))
+
+    setattr(Number, f"__{name}__", forward)
+    setattr(Number, f"__r{name}__", backward)
+
+
+for _name in ("add", "sub", "mul", "truediv", "pow"):
+    _mixing(_name)
+
+
+def bits_for(digits: int) -> int:
+    """With a few to spare, so that the last digit seldom needs a second pass."""
+    return math.ceil(digits * math.log2(10)) + 14
+
+
+def rounded(value: Decimal, digits: int, rounding: str = ROUND_HALF_EVEN) -> Number:
+    """To so many significant digits, trailing zeros shown."""
+    if not value or not value.is_finite():
+        return Number(value if value else 0)
+    context = Context(prec=digits, rounding=rounding, Emin=MIN_EMIN, Emax=MAX_EMAX)
+    value = context.plus(value)
+    return Number(context.quantize(value, Decimal((0, (1,), value.adjusted() - digits + 1))))
+
+
+def rounded_up(error: Decimal) -> Number:
+    return rounded(error, 2, ROUND_CEILING)
+
+
+def ends(ball: arb, digits: int) -> tuple[Decimal, Decimal]:
+    """Decimals on either side of a ball."""
+    if not ball.is_finite():
+        return Decimal("-Infinity"), Decimal("Infinity")
+    with ctx.workprec(bits_for(digits) + 60):
+        middle, radius, exponent = (int(part) for part in ball.mid_rad_10exp(digits + 15))
+    if exponent < _SMALLEST_EXPONENT:  # below what a Decimal can hold
+        tiny = Decimal((0, (1,), _SMALLEST_EXPONENT // 2))
+        return (Decimal(0) if ball >= 0 else tiny.copy_negate()), tiny
+    return EXACT.scaleb(Decimal(middle - radius), exponent), EXACT.scaleb(Decimal(middle + radius), exponent)
+
+
+def certain(ball: arb, digits: int) -> tuple[Number, Number, int]:
+    """The ball rounded to the most digits, up to `digits`, that all of it rounds to; the error; and that count."""
+    low, high = ends(ball, digits)
+    middle = EXACT.multiply(EXACT.add(low, high), Decimal("0.5")) if low.is_finite() else Decimal(0)
+    count = 0
+    if ball.rel_accuracy_bits() >= 3 * bits_for(digits):  # only a value on a rounding boundary gets here undecided
+        count = digits
+    elif ball.is_finite() and not ball.contains(0):
+        most = min(digits, ball.rel_accuracy_bits() // 3 + 2)
+        count = next((n for n in range(most, 0, -1) if rounded(low, n) == rounded(high, n)), 0)
+    value = rounded(middle, max(count, 1))
+    return value, rounded_up(max(EXACT.subtract(high, value), EXACT.subtract(value, low))), count
+
+
+def certain_value(compute: Callable[[int], arb], digits: int) -> tuple[Number, int]:
+    """`compute(bits)` at rising precision until its digits are certain, and how many are."""
+    for factor in (1, 2, 4):
+        value, _, count = certain(compute(factor * bits_for(digits)), digits)
+        if count == digits:
+            break
+    return value, count
+
+
+def from_fraction(value: Fraction, digits: int) -> tuple[Number, Number]:
+    """A fraction rounded, and the error of that. One that ends within the digits is shown as it is."""
+
+    def quotient(fraction: Fraction, precision: int, rounding: str) -> Decimal:
+        context = Context(prec=precision, rounding=rounding, Emin=MIN_EMIN, Emax=MAX_EMAX)
+        return context.divide(*(Decimal(str(fmpz(part))) for part in (fraction.numerator, fraction.denominator)))
+
+    near = quotient(value, digits, ROUND_HALF_EVEN)
+    gap = abs(Fraction(near) - value)
+    return (rounded(near, digits) if gap else Number(near)), Number(quotient(gap, 2, ROUND_CEILING))
+
+
+def outward(ball: arb, digits: int, upward: bool) -> Number:
+    """A bound, rounded so that it stays a bound."""
+    low, high = ends(ball, digits)
+    return rounded(high, digits, ROUND_CEILING) if upward else rounded(low, digits, ROUND_FLOOR)
+
+
+def to_error_place(value: Decimal, error: Decimal) -> Number:
+    """A value shown as far as the second digit of its error."""
+    return Number(EXACT.quantize(value, Decimal((0, (1,), error.adjusted() - 1))))
+
+
+def fraction_text(value: Fraction) -> str:
+    """Python refuses to print an integer of thousands of digits; FLINT does not."""
+    return f"{fmpz(value.numerator)}/{fmpz(value.denominator)}".removesuffix("/1")

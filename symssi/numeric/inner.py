@@ -1,0 +1,91 @@
+"""An integral over a finite range inside a formula, such as the hazard summed over time, in the rigorous backends."""
+
+import heapq
+import itertools
+from collections.abc import Callable
+from typing import Any
+
+import sympy as sp
+from flint import acb, arb, ctx
+
+from symssi.errors import NotApplicable
+from symssi.numeric.balls import ball, to_analytic, to_arb
+from symssi.numeric.deadline import Deadline
+from symssi.numeric.gauss import log2, proven_gauss
+from symssi.numeric.intervals import ZERO, Interval, to_interval
+from symssi.numeric.special import NAN
+
+_ROUGH_CELLS = 16
+_MOST_CELLS = 5000
+
+
+def _parts(node: sp.Integral) -> tuple[sp.Symbol, arb, arb]:
+    x, low, high = node.limits[0]
+    if len(node.limits) > 1 or node.has(sp.I) or not all(end.is_number and end.is_finite for end in (low, high)):
+        raise NotApplicable("Arb takes an inner integral only between finite constants")
+    if not ball(low) < ball(high):
+        raise NotApplicable("Arb takes an inner integral only from left to right")
+    return x, ball(low), ball(high)
+
+
+def _cells(low: arb, high: arb, count: int) -> list[tuple[arb, arb]]:
+    return list(itertools.pairwise(low + (high - low) * k / count for k in range(count + 1)))
+
+
+def interval_integral(node: sp.Integral, variables: list[sp.Symbol]) -> Callable[..., Interval]:
+    x, low, high = _parts(node)
+    function = to_interval(node.function, [x, *variables])
+    cells = [(Interval(a, b), Interval(b - a)) for a, b in _cells(low, high, _ROUGH_CELLS)]
+    return lambda *values: sum((function(span, *values) * width for span, width in cells), Interval(ZERO))
+
+
+def analytic_integral(node: sp.Integral, variables: list[sp.Symbol], deadline: Deadline) -> Callable[..., acb]:
+    """A rough ball only: it serves to bound an outer integrand on its ellipse."""
+    x, low, high = _parts(node)
+    function = to_analytic(node.function, [x, *variables], deadline)
+
+    def integral(*values: acb) -> acb:
+        deadline.check()
+        radius = None
+        for count in (4, _ROUGH_CELLS, 4 * _ROUGH_CELLS, 16 * _ROUGH_CELLS):
+            total = sum((function(acb(a.union(b)), *values) * (b - a) for a, b in _cells(low, high, count)), acb(0))
+            hopeless = count > _ROUGH_CELLS and not total.is_finite()
+            if hopeless or total.rad() < 4 or (radius is not None and 2 * total.rad() > radius):
+                break
+            radius = total.rad() if total.is_finite() else None
+        return total
+
+    return integral
+
+
+def real_integral(node: sp.Integral, variables: list[sp.Symbol], deadline: Deadline) -> Callable[..., arb]:
+    x, low, high = _parts(node)
+    at_point, on_ball = (backend(node.function, [x, *variables], deadline) for backend in (to_arb, to_analytic))
+    on_range = to_interval(node.function, [x, *variables])
+
+    def integral(*values: arb) -> arb:
+        as_balls, as_ranges = [acb(value) for value in values], [Interval(value) for value in values]
+        samples = (at_point(low + (high - low) * k / 8, *values) for k in range(9))
+        size = max((sample.abs_upper() for sample in samples if sample.is_finite()), default=ZERO)
+        tolerance = ((size if size > 0 else arb(1)) * (high - low) / arb(2) ** (ctx.prec - 20)).upper()
+        order = itertools.count()
+        heap: list[Any] = [(0.0, next(order), low, high)]
+        total = ZERO
+        while heap:
+            deadline.check()
+            _, place, a, b = heapq.heappop(heap)
+            value = proven_gauss(
+                lambda point: at_point(point, *values), lambda z: on_ball(z, *as_balls), a, b, tolerance, ctx.prec // 2
+            )
+            if value is None:
+                crude, middle = on_range(Interval(a, b), *as_ranges) * Interval(b - a), ((a + b) / 2).mid()
+                if crude.width > tolerance and a < middle < b and place < _MOST_CELLS:
+                    rank = -log2(crude.width) if crude.width.is_finite() else -float("inf")
+                    heapq.heappush(heap, (rank, next(order), a, middle))
+                    heapq.heappush(heap, (rank, next(order), middle, b))
+                    continue
+                value = crude.ball() if crude.width.is_finite() else NAN
+            total += value
+        return total
+
+    return integral

@@ -1,0 +1,123 @@
+"""Special functions on real Arb balls, where Arb's own are missing or lose their accuracy."""
+
+from collections.abc import Callable
+
+from flint import arb, ctx
+
+from symssi.formulas.functions import WeibullShape, weibull_log_spread
+
+NAN = arb("nan")
+INFINITY = arb("inf")
+_HUGE = arb(2) ** 62
+
+
+def exp(x: arb) -> arb:
+    """Arb gives up on the exponential of a vast negative number; a bound will do."""
+    return arb(0).union((-_HUGE).exp()) if x < -_HUGE else x.exp()
+
+
+def normal_cdf(z: arb) -> arb:
+    if abs(z) > 2**32:
+        tail = exp(-z * z / 2).union(arb(0))
+        return tail if z < 0 else 1 - tail
+    return (-z / arb(2).sqrt()).erfc() / 2
+
+
+def normal_quantile(p: arb) -> arb:
+    return -arb(2).sqrt() * (2 * p).erfcinv()
+
+
+def log_normal_cdf(z: arb) -> arb:
+    return (-normal_cdf(-z)).log1p() if z > 0 else normal_cdf(z).log()
+
+
+def log1m_exp(u: arb) -> arb:
+    return (-exp(u)).log1p() if u < -1 else (-u.expm1()).log()
+
+
+def _sharpened(function: Callable[..., arb], x: arb, *parameters: arb) -> arb:
+    """A monotone function of x at the two ends of the ball, with the extra bits that its series cancels."""
+
+    def at(point: arb) -> arb:
+        for extra in (10, 100, 600, 4000):
+            wanted = ctx.prec - 10
+            with ctx.workprec(ctx.prec + extra):
+                value = function(point, *parameters)
+            # Extra bits cannot make up for the radius of a parameter.
+            if value.rel_accuracy_bits() >= wanted or (extra > 10 and not all(p.is_exact() for p in parameters)):
+                break
+        return value
+
+    if x.is_exact():
+        return at(x)
+    value = function(x, *parameters)
+    if value.rel_accuracy_bits() > x.rel_accuracy_bits() - 20 and value.is_finite():
+        return value
+    return at(x.lower()).union(at(x.upper())) if x.lower() >= 0 else NAN
+
+
+def _gamma_small_side(x: arb, a: arb) -> arb:
+    """P(a, x) below the mode and Q(a, x) above it."""
+    if x.mid() >= a.mid():
+        if x > _HUGE * (1 + a):  # Q(a, x) ≤ 2ᵃ·exp(−x/2), by Chernoff's bound
+            return (exp(-x / 2) * arb(2) ** a).union(arb(0))
+        return x.gamma_upper(a, regularized=1)
+    return x.gamma_lower(a, regularized=1)
+
+
+def gamma_p(a: arb, x: arb) -> arb:
+    return _sharpened(lambda x, a: 1 - _gamma_small_side(x, a) if x.mid() >= a.mid() else _gamma_small_side(x, a), x, a)
+
+
+def gamma_q(a: arb, x: arb) -> arb:
+    return _sharpened(lambda x, a: _gamma_small_side(x, a) if x.mid() >= a.mid() else 1 - _gamma_small_side(x, a), x, a)
+
+
+def _beta_i(x: arb, a: arb, b: arb) -> arb:
+    if x <= 0 or x >= 1:
+        return arb(int(x >= 1))
+    if b == 1:
+        return x**a
+    if a == 1:
+        return -(b * (-x).log1p()).expm1()
+    if x.mid() > ((a + 1) / (a + b + 2)).mid():
+        return 1 - _beta_series(1 - x, b, a)
+    return _beta_series(x, a, b)
+
+
+def _beta_series(x: arb, a: arb, b: arb) -> arb:
+    """The series of positive terms, which does not cancel for large a and b."""
+    if a.is_integer() and b.is_integer() and b <= 1000:  # a finite sum
+        term = total = x**a
+        for j in range(1, int(b.unique_fmpz())):
+            term *= (a + j - 1) * (1 - x) / j
+            total += term
+        return total
+    front = (a * x.log() + b * (-x).log1p() - log_beta(a, b)).exp() / a
+    return front * x.hypgeom([a + b, 1], [a + 1])
+
+
+def log_beta(a: arb, b: arb) -> arb:
+    return a.lgamma() + b.lgamma() - (a + b).lgamma()
+
+
+def beta_i(x: arb, a: arb, b: arb) -> arb:
+    return _sharpened(_beta_i, x, a, b)
+
+
+def weibull_shape(cov: arb) -> arb:
+    """mpmath's root, accepted only when the equation changes sign across the ball around it."""
+    import mpmath
+
+    if not (cov.is_finite() and cov > 0):
+        return NAN
+    bits = min(ctx.prec, cov.rel_accuracy_bits())
+    with mpmath.workprec(bits + 20):
+        mantissa, exponent = WeibullShape.reference(mpmath.mpf(tuple(map(int, cov.mid().man_exp())))).man_exp
+    with ctx.workprec(2 * ctx.prec + 200):
+        root, target = arb(int(mantissa)) * arb(2) ** int(exponent), (cov * cov).log1p()
+        for slack in (4, 20, 60):
+            low, high = ((root * (1 + sign * arb(2) ** (slack - bits))).mid() for sign in (-1, 1))
+            if low > 0 and weibull_log_spread(low, arb.lgamma) > target > weibull_log_spread(high, arb.lgamma):
+                return low.union(high)
+    return NAN

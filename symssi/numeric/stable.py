@@ -1,0 +1,100 @@
+"""Rewrites that keep the digits of a small result: 1 − exp(−u) becomes −expm1(−u), 1 − Φ(z) becomes Φ(−z)."""
+
+import sympy as sp
+
+from symssi.formulas.exact import build, release
+from symssi.formulas.functions import BetaI, GammaP, GammaQ, Phi, Where, piecewise_as_where
+
+
+class Expm1(sp.Function):
+    """exp(u) − 1."""
+
+
+class Log1p(sp.Function):
+    """ln(1 + u)."""
+
+
+class Log1mExp(sp.Function):
+    """ln(1 − exp(u))."""
+
+
+class LogPhi(sp.Function):
+    """ln Φ(u)."""
+
+
+def _log(argument: sp.Expr) -> sp.Expr:
+    if isinstance(argument, Phi):
+        return LogPhi(argument.args[0])
+    if isinstance(-argument, Expm1):
+        return Log1mExp((-argument).args[0])
+    if argument.is_Add and argument.args[0] is sp.S.One:
+        return Log1p(sp.Add(*argument.args[1:]))
+    return sp.log(argument)
+
+
+def _complement(value: sp.Expr) -> sp.Expr | None:
+    """1 − value, in a form that does not cancel."""
+    if isinstance(value, sp.exp):
+        return -Expm1(value.args[0])
+    if isinstance(-value, Expm1):
+        return sp.exp((-value).args[0])
+    if isinstance(value, Phi):
+        return Phi(-value.args[0])
+    if isinstance(value, sp.erf):
+        return sp.erfc(value.args[0])
+    if isinstance(value, (GammaP, GammaQ)):
+        return (GammaQ if isinstance(value, GammaP) else GammaP)(*value.args)
+    if isinstance(value, BetaI):
+        x, a, b = value.args
+        return BetaI(_complement(x) or 1 - x, b, a)
+    if isinstance(value, Where):
+        return Where(value.args[0], *(_complement(branch) or 1 - branch for branch in value.args[1:]))
+    # Only these powers are sure to have a positive base.
+    if value.is_Pow and (value.base.is_positive or release(value.exp).is_integer is False):
+        return -Expm1(value.exp * _log(value.base))
+    return None
+
+
+def _sum(terms: list[sp.Expr]) -> sp.Expr:
+    total = sp.Add(*terms)
+    constant, others = total.as_coeff_add()
+    for term in others if constant else ():
+        factor, rest = term.as_coeff_Mul()
+        if factor == -constant and (small := _complement(rest)) is not None:
+            return sp.Add(constant * small, *(other for other in others if other is not term))
+    return total
+
+
+def _in_known_terms(node: sp.Basic) -> sp.Basic:
+    """Functions that SymPy brings in by itself, in terms of those that every backend has."""
+    if isinstance(node, sp.Piecewise):
+        return piecewise_as_where(node)
+    if isinstance(node, sp.sign):
+        return Where(node.args[0], sp.S.One, Where(-node.args[0], sp.S.NegativeOne, sp.S.Zero))
+    if isinstance(node, sp.cot):
+        return sp.cos(node.args[0]) / sp.sin(node.args[0])
+    if isinstance(node, (sp.sinh, sp.cosh, sp.tanh)):
+        return node.rewrite(sp.exp, deep=False)
+    if isinstance(node, (sp.binomial, sp.factorial, sp.beta)):
+        return node.rewrite(sp.gamma, deep=False, piecewise=False)
+    return node
+
+
+def stabilise(expr: sp.Basic) -> sp.Basic:
+    done: dict[sp.Basic, sp.Basic] = {}
+
+    def visit(node: sp.Basic) -> sp.Basic:
+        if not node.args or isinstance(node, (sp.meijerg, sp.hyper, sp.Sum)):
+            return node
+        if node not in done:
+            known = _in_known_terms(node)
+            args = [visit(arg) for arg in known.args]
+            if known.is_Add and any(arg.is_Rational for arg in args) and not all(arg.is_Atom for arg in args):
+                done[node] = _sum(args)
+            elif isinstance(known, sp.log):
+                done[node] = _log(args[0])
+            else:
+                done[node] = known if args == list(known.args) else build(known.func, args)
+        return done[node]
+
+    return visit(expr)
