@@ -12,8 +12,8 @@ from symssi.formulas.integrals import integrate
 from symssi.numeric.segments import Expectation, segments
 
 # A standard variate, and the order of a moment.
-V = sp.Dummy("v", real=True)
-S = sp.Dummy("s", real=True)
+V = sp.Dummy("v", dummy_index=2, real=True)
+S = sp.Dummy("s", dummy_index=3, real=True)
 
 
 @dataclass(frozen=True)
@@ -45,9 +45,7 @@ class Continuous(Law):
 
     @classmethod
     def redirect(cls, arguments: dict[str, Any]) -> Law | None:
-        from symssi.distributions.fitted import Fitted
-
-        return Fitted(family=cls, **arguments) if "data" in arguments else None
+        return cls.fitted(arguments)
 
     def transform(self) -> Transform | None:
         return None
@@ -73,7 +71,7 @@ class Continuous(Law):
         return self._everywhere(self.above, x, 1, 0)
 
     def _for_user(self, formula: sp.Expr, x: Any) -> sp.Expr:
-        own = {symbol: sp.Symbol(symbol.name) for symbol in formula.free_symbols - {X}}
+        own = {symbol: self.own_symbols.get(symbol.name, sp.Symbol(symbol.name)) for symbol in formula.free_symbols - {X}}
         return standard_form(substitute(formula, own | {X: x if isinstance(x, sp.Expr) else exact(x)}))
 
     def pdf(self, x: Any) -> sp.Expr:

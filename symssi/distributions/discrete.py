@@ -11,6 +11,7 @@ from symssi.errors import InputError
 from symssi.formulas.algebra import logarithm
 from symssi.formulas.exact import substitute
 from symssi.formulas.functions import Greatest, Least
+from symssi.formulas.integrals import elementary
 
 
 def whole_number(name: str, value: sp.Expr) -> None:
@@ -65,8 +66,11 @@ class Lattice(Law):
     beyond: sp.Expr  # P(X > x)
     mean: sp.Expr
     variance: sp.Expr
-    mass = sp.S.One
     foreign_names: ClassVar[tuple[str, str]]
+
+    @classmethod
+    def redirect(cls, arguments: dict[str, Any]) -> Law | None:
+        return cls.fitted(arguments)
 
     @property
     def log_pmf(self) -> sp.Expr:
@@ -81,10 +85,10 @@ class Lattice(Law):
             raise InputError(f"{self} has more than {limits.UGF_TERMS:,} values; use a continuous law in its place")
         values = [sp.Integer(k) for k in range(int(self.low), int(top) + 1)]
         probabilities = [substitute(self.pmf, {X: k}) for k in values[:-1]]
-        return _Listed(values=values, probabilities=[*probabilities, substitute(self.beyond, {X: top - 1})])
+        return Listed(values=values, probabilities=[*probabilities, elementary(substitute(self.beyond, {X: top - 1}))])
 
 
-class _Listed(Discrete):
+class Listed(Discrete):
     """A table whose mass is known to be 1, though SymPy might not see it."""
 
     def define(self, **given: Any) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar
 
 import sympy as sp
@@ -13,8 +14,8 @@ from symssi.formulas.printer import latex, text
 from symssi.formulas.reader import expression
 from symssi.numeric.balls import sign
 
-# The argument of every density, CDF and mass function.
-X = sp.Dummy("x", real=True)
+# The argument of every density, CDF and mass function. Its fixed index makes it the same in a worker process.
+X = sp.Dummy("x", dummy_index=1, real=True)
 
 # Every law by name. Defining a subclass with `forms` adds it.
 LAWS: dict[str, type["Law"]] = {}
@@ -49,6 +50,16 @@ def ordered(low_name: str, low: sp.Expr, high_name: str, high: sp.Expr, strict: 
     return Requirement(margin, strict, f"{low_name} must {relation} {high_name}; got {got}")
 
 
+def own_symbols(value: Any) -> dict[str, sp.Symbol]:
+    """The SymPy symbols that a user passed in, by name, so that formulas can be handed back in them."""
+    if isinstance(value, Law):
+        return value.own_symbols
+    if isinstance(value, sp.Basic):
+        return {} if value.is_Rational else {s.name: s for s in value.atoms(sp.Symbol) if type(s) is sp.Symbol}
+    items = value.values() if isinstance(value, Mapping) else value if isinstance(value, (list, tuple)) else ()
+    return {name: s for item in items if not isinstance(item, sp.Rational) for name, s in own_symbols(item).items()}
+
+
 class _Dispatching(type):
     def __call__(cls, *positional: Any, **named: Any) -> Any:
         """The arguments may call for another class: `Weibull(data=…)` is a law to be fitted."""
@@ -71,6 +82,7 @@ class Law(metaclass=_Dispatching):
 
     low: sp.Expr
     high: sp.Expr
+    mass: sp.Expr = sp.S.One
 
     def __init_subclass__(cls) -> None:
         if "examples" in vars(cls):
@@ -78,6 +90,7 @@ class Law(metaclass=_Dispatching):
 
     def __init__(self, **arguments: Any) -> None:
         self.check_form(arguments)
+        self.own_symbols = own_symbols(arguments)
         self.arguments = {name: self.convert(name, value) for name, value in arguments.items()}
         values = {name: self.convert(name, value) for name, value in self.defaults.items()} | self.arguments
         self.requirements: list[Requirement] = [need for law in self.parts for need in law.requirements]
@@ -106,6 +119,12 @@ class Law(metaclass=_Dispatching):
     @classmethod
     def redirect(cls, arguments: dict[str, Any]) -> "Law | None":
         return None
+
+    @classmethod
+    def fitted(cls, arguments: dict[str, Any]) -> "Law | None":
+        from symssi.distributions.fitted import Fitted
+
+        return Fitted(family=cls, **arguments) if "data" in arguments else None
 
     @classmethod
     def usage(cls) -> str:
@@ -165,7 +184,7 @@ class Law(metaclass=_Dispatching):
         """The laws that this one is built from."""
         return [leaf for leaf in self._leaves() if isinstance(leaf, Law)]
 
-    @property
+    @cached_property
     def free_symbols(self) -> set[sp.Symbol]:
         leaves = (
             leaf for leaf in self._leaves() if isinstance(leaf, (Law, sp.Basic)) and not isinstance(leaf, sp.Rational)

@@ -144,6 +144,9 @@ class TableVariates(Variates):
     def from_normal(self, u: Array) -> Array:
         return self.values[np.searchsorted(self.steps, u)]
 
+    def slope(self, u: Array, x: Array) -> Array:
+        return np.zeros_like(x)
+
 
 def _lattice_table(law: Lattice) -> tuple[Array, Array]:
     mean, spread = to_float(law.mean), to_float(law.variance) ** 0.5

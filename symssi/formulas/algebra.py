@@ -1,12 +1,15 @@
 """Quick structural questions about an expression. None of them simplifies, so none can hang."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, TypeVar
 
 import sympy as sp
 
 from symssi.formulas.exact import power, release
 from symssi.formulas.functions import Extreme, Where
+
+T = TypeVar("T")
 
 
 def nodes(expr: sp.Basic) -> Iterator[sp.Basic]:
@@ -18,6 +21,39 @@ def nodes(expr: sp.Basic) -> Iterator[sp.Basic]:
             if arg not in seen:
                 seen.add(arg)
                 queue.append(arg)
+
+
+def extent(expr: sp.Basic) -> tuple[int, int]:
+    """The number of nodes and the depth, written out in full. Shared parts are visited once."""
+    known: dict[sp.Basic, tuple[int, int]] = {}
+
+    def visit(node: sp.Basic) -> tuple[int, int]:
+        if node not in known:
+            parts = [visit(arg) for arg in node.args]
+            known[node] = 1 + sum(size for size, _ in parts), 1 + max((depth for _, depth in parts), default=0)
+        return known[node]
+
+    return visit(expr)
+
+
+def components(items: Iterable[T], keys_of: Callable[[T], Iterable[Any]]) -> list[list[T]]:
+    """The items in groups, such that no two groups share a key."""
+    listed = list(items)
+    leader, first_with = list(range(len(listed))), {}  # type: list[int], dict[Any, int]
+
+    def find(index: int) -> int:
+        while leader[index] != index:
+            leader[index] = leader[leader[index]]
+            index = leader[index]
+        return index
+
+    for index, item in enumerate(listed):
+        for key in keys_of(item):
+            leader[find(index)] = find(first_with.setdefault(key, index))
+    groups: dict[int, list[T]] = {}
+    for index, item in enumerate(listed):
+        groups.setdefault(find(index), []).append(item)
+    return list(groups.values())
 
 
 def occurrences(expr: sp.Basic) -> Counter[sp.Symbol]:

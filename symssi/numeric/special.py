@@ -9,6 +9,7 @@ from symssi.formulas.functions import WeibullShape, weibull_log_spread
 NAN = arb("nan")
 INFINITY = arb("inf")
 _HUGE = arb(2) ** 62
+_MOST_TERMS = 200_000
 
 
 def exp(x: arb) -> arb:
@@ -62,7 +63,18 @@ def _gamma_small_side(x: arb, a: arb) -> arb:
         if x > _HUGE * (1 + a):  # Q(a, x) ≤ 2ᵃ·exp(−x/2), by Chernoff's bound
             return (exp(-x / 2) * arb(2) ** a).union(arb(0))
         return x.gamma_upper(a, regularized=1)
-    return x.gamma_lower(a, regularized=1)
+    if a < 30 or not x > 0:
+        return x.gamma_lower(a, regularized=1)
+    # For a large order Arb's own choice of series fails, and slowly. This one falls faster than a geometric series.
+    term, total, below, small = arb(1), arb(1), a, arb(2) ** -ctx.prec
+    for _ in range(_MOST_TERMS):
+        below += 1
+        term *= x / below
+        total += term
+        if term < small:
+            break
+    rest = (term * x / (below + 1 - x)).union(arb(0)) if x < below + 1 else NAN
+    return (a * x.log() - x - (a + 1).lgamma()).exp() * (total + rest)
 
 
 def gamma_p(a: arb, x: arb) -> arb:

@@ -1,0 +1,1 @@
+"""The immutable model, and reading it and its data from files."""

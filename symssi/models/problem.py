@@ -1,0 +1,156 @@
+"""One question to answer: a limit state and the laws of its variables, under one condition."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import sympy as sp
+
+from symssi.distributions.continuous import Continuous
+from symssi.distributions.law import Law, shown
+from symssi.errors import InputError, clip, located
+from symssi.formulas.algebra import by_name
+from symssi.formulas.exact import substitute, symbol
+from symssi.formulas.printer import text
+from symssi.numeric.balls import sign
+
+TIME = symbol("t")
+
+
+@dataclass(frozen=True)
+class Correlation:
+    first: sp.Symbol
+    second: sp.Symbol
+    kind: str  # pearson, spearman or gaussian
+    value: sp.Expr
+
+
+@dataclass(frozen=True)
+class Shocks:
+    rate: sp.Expr
+    amplitude: sp.Expr
+    fixed: tuple[sp.Symbol, ...]
+    horizon: sp.Expr = TIME  # t in the formulas is the running time, and this is how long it runs
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    strength: sp.Expr
+    stress: sp.Expr
+    laws: Mapping[sp.Symbol, Law]
+    ties_survive: bool = False
+    correlations: tuple[Correlation, ...] = ()
+    shocks: Shocks | None = None
+    assume: tuple[sp.Basic, ...] = ()
+    # What the user calls a variable that has no name of its own, such as "strength".
+    labels: Mapping[sp.Symbol, str] = field(default_factory=dict)
+
+    @cached_property
+    def g(self) -> sp.Expr:
+        """The limit state; with shocks, at the instant of one."""
+        return self.strength - self.stress - (self.shocks.amplitude if self.shocks else 0)
+
+    @cached_property
+    def variables(self) -> list[sp.Symbol]:
+        used = self.g.free_symbols | (self.shocks.rate.free_symbols if self.shocks else set())
+        return [x for x in self.laws if x in used]
+
+    @property
+    def discrete(self) -> list[sp.Symbol]:
+        return [x for x in self.variables if not isinstance(self.laws[x], Continuous)]
+
+    @cached_property
+    def links(self) -> list[Correlation]:
+        """The correlations that bear on the limit state."""
+        used = set(self.variables)
+        return [link for link in self.correlations if link.value != 0 and {link.first, link.second} <= used]
+
+    @property
+    def correlated(self) -> set[sp.Symbol]:
+        return {x for link in self.links for x in (link.first, link.second)}
+
+    @cached_property
+    def parameters(self) -> list[sp.Symbol]:
+        """The symbols that have no value yet."""
+        parts = [self.g, *(self.laws[x] for x in self.variables), *(link.value for link in self.links)]
+        found = {s for part in parts for s in part.free_symbols}
+        if self.shocks:
+            found = (found | self.shocks.rate.free_symbols) - {TIME} | self.shocks.horizon.free_symbols
+        return by_name(found - set(self.laws))
+
+    @property
+    def mass(self) -> sp.Expr:
+        """R + Pf, which `mass='keep'` can make other than 1."""
+        return sp.Mul(*(self.laws[x].mass for x in self.variables))
+
+    def label(self, x: sp.Symbol) -> str:
+        return self.labels.get(x, x.name)
+
+    def with_limit_state(self, g: sp.Expr, laws: Mapping[sp.Symbol, Law] | None = None) -> "Problem":
+        return replace(self, strength=g, stress=sp.S.Zero, shocks=None, laws={**self.laws, **(laws or {})})
+
+    def subs(self, values: Mapping[sp.Symbol, sp.Expr]) -> "Problem":
+        """With values for parameters, each checked where it lands."""
+        if not values:
+            return self
+        timeless = {s: value for s, value in values.items() if s != TIME} if self.shocks else values
+
+        def put(key: str, expr: sp.Expr) -> sp.Expr:
+            with located(key):
+                return substitute(expr, timeless, checked=True)
+
+        laws = {}
+        for x, law in self.laws.items():
+            with located(self.label(x)):
+                laws[x] = law.subs(timeless)
+        shocks = self.shocks and replace(
+            self.shocks,
+            rate=put("shocks.rate", self.shocks.rate),
+            amplitude=put("shocks.amplitude", self.shocks.amplitude),
+            horizon=substitute(self.shocks.horizon, values),
+        )
+        return replace(
+            self,
+            strength=put("strength", self.strength),
+            stress=put("stress", self.stress),
+            laws=laws,
+            correlations=tuple(replace(link, value=put("correlation", link.value)) for link in self.correlations),
+            shocks=shocks,
+            assume=tuple(kept for relation in self.assume if (kept := _assumed(relation, values)) is not None),
+        )
+
+    def require_values(self) -> None:
+        if self.parameters:
+            names = [clip(s.name) for s in self.parameters[:8]]
+            example = " ".join(f"--set {name}=…" for name in names)
+            raise InputError(
+                f"{', '.join(names)} {'has' if len(names) == 1 else 'have'} no value; give {example}, "
+                "add to [parameters], or use derive for a formula"
+            )
+        if self.shocks and sign(self.shocks.horizon) == -1:
+            raise InputError(f"the time t cannot be negative; got {shown(self.shocks.horizon)}")
+
+
+def score_of(x: sp.Symbol) -> sp.Symbol:
+    """The symbol for Φ⁻¹(F(x)), in which a copula is written. No user's name can hold a dot."""
+    return symbol(f"u.{x.name}")
+
+
+def margin(relation: sp.Basic) -> tuple[sp.Expr, bool]:
+    """An inequality as an expression that must be positive, and whether strictly so."""
+    return relation.gts - relation.lts, isinstance(relation, (sp.Gt, sp.Lt))
+
+
+def _assumed(relation: sp.Basic, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Basic | None:
+    """The assumption with values put in; None once it is seen to hold."""
+    with located("assume"):
+        sides = [substitute(side, values, checked=True) for side in relation.args]
+        valued = relation.func(*sides, evaluate=False)
+        gap, strict = margin(valued)
+        if not gap.is_number:
+            return valued
+        # The edge of the domain is let through, so that a sweep may start at t = 0 under "t > 0".
+        if sign(gap) == -1 or (strict and gap == 0 and not relation.has(TIME)):
+            given = ", ".join(f"{s.name} = {shown(values[s])}" for s in by_name(relation.free_symbols) if s in values)
+            raise InputError(f"'{clip(text(relation))}' is false at {given}; change the value or the assumption")
+    return None

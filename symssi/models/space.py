@@ -1,0 +1,80 @@
+"""A problem's variables in floats, as functions of independent standard normal ones."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from symssi.distributions.variates import variates
+from symssi.models import copula
+from symssi.models.problem import Problem, score_of
+from symssi.numeric.floats import to_numpy
+
+Array = np.ndarray
+
+
+class Space:
+    """Points have one row a variable. The first k variables depend on the first k coordinates alone."""
+
+    def __init__(self, problem: Problem, variables: Sequence[sp.Symbol] | None = None) -> None:
+        self.problem = problem
+        self.variables = list(problem.variables if variables is None else variables)
+        self.size = len(self.variables)
+        self.variates = [variates(problem.laws[x]) for x in self.variables]
+        self.linked = [i for i, x in enumerate(self.variables) if x in problem.correlated]
+
+    @cached_property
+    def factor(self) -> Array:
+        return copula.float_factor(self.problem, [self.variables[i] for i in self.linked])
+
+    def scores(self, u: Sequence[Array] | Array) -> list[Array]:
+        """The variables' own normal scores, which are correlated."""
+        z = list(u)
+        for row, i in enumerate(self.linked):
+            z[i] = sum(weight * u[j] for weight, j in zip(self.factor[row], self.linked, strict=True) if weight)
+        return z
+
+    def values(self, u: Sequence[Array] | Array) -> list[Array]:
+        """The variables, followed by the scores of those that are correlated."""
+        z = self.scores(u)
+        return [law.from_normal(score) for law, score in zip(self.variates, z, strict=True)] + [z[i] for i in self.linked]
+
+    def draw(self, rng: np.random.Generator, count: int) -> list[Array]:
+        if self.linked:
+            return self.values(rng.standard_normal((self.size, count)))
+        return [law.draw(rng, count) for law in self.variates]
+
+    @property
+    def symbols(self) -> list[sp.Symbol]:
+        """What `values` and `draw` return."""
+        return [*self.variables, *(score_of(self.variables[i]) for i in self.linked)]
+
+    def function(self, expr: sp.Basic) -> Callable[[Any], Any]:
+        """The expression as a function of points."""
+        compiled = to_numpy(expr, self.symbols)
+        return lambda u: compiled(*self.values(u))
+
+    def gradient(self, expr: sp.Expr) -> Callable[[Array], tuple[float, Array]]:
+        """The value and the gradient at one point, from symbolic derivatives."""
+        used = [i for i, x in enumerate(self.variables) if x in expr.free_symbols]
+        symbols = [self.variables[i] for i in used]
+        compiled = to_numpy(sp.Tuple(expr, *(_derivative(expr, x) for x in symbols)), symbols)
+
+        def at(u: Array) -> tuple[float, Array]:
+            z = self.scores(u[:, None])
+            x = [self.variates[i].from_normal(z[i]) for i in used]
+            value, *slopes = (part.item() for part in compiled(*x))
+            gradient = np.zeros(self.size)
+            for i, point, slope in zip(used, x, slopes, strict=True):
+                gradient[i] = slope * self.variates[i].slope(z[i], point).item()
+            if self.linked:
+                gradient[self.linked] = self.factor.T @ gradient[self.linked]
+            return value, gradient
+
+        return at
+
+
+def _derivative(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    return sp.Add(*(term.diff(x) for term in sp.Add.make_args(expr) if x in term.free_symbols))

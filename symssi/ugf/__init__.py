@@ -1,0 +1,1 @@
+"""Universal generating functions and their composition."""

@@ -1,0 +1,59 @@
+"""A discrete law's terms, in the arithmetic that a task calls for. Each is scaled to a mass of 1."""
+
+from typing import Any
+
+import sympy as sp
+from flint import fmpq
+
+from symssi.distributions.counts import Binomial, Geometric
+from symssi.distributions.discrete import Discrete, Lattice
+from symssi.distributions.law import Law, X
+from symssi.errors import NotApplicable
+from symssi.formulas.exact import substitute
+from symssi.numeric.balls import ball, to_arb
+from symssi.ugf.terms import Terms, check_count, collect
+from symssi.ugf.values import as_value
+
+_LARGEST_EXACT_COUNT = 2000  # beyond it, a fraction has thousands of digits and balls serve better
+
+
+def finite_table(law: Law, last: int | None = None) -> Discrete:
+    table = law.table(last) if isinstance(law, Lattice) else law
+    if not isinstance(table, Discrete):
+        raise NotApplicable(f"{law} has no finite list of values")
+    return table
+
+
+def is_rational(law: Law, last: int | None = None) -> bool:
+    if isinstance(law, (Binomial, Geometric)):
+        top = law.high if last is None else last
+        return bool(law.arguments["p"].is_Rational and sp.S(top).is_Integer and top <= _LARGEST_EXACT_COUNT)
+    return isinstance(law, Discrete) and all(p.is_Rational for p in law.probabilities)
+
+
+def rational_terms(law: Law, last: int | None = None) -> Terms:
+    table = finite_table(law, last)
+    mass = fmpq(table.mass.p, table.mass.q)
+    return collect((as_value(x), fmpq(p.p, p.q) / mass) for x, p in table.terms)
+
+
+def symbolic_terms(law: Law, last: int | None = None) -> Terms:
+    table = finite_table(law, last)
+    return collect((as_value(x), p / table.mass) for x, p in table.terms)
+
+
+def ball_terms(law: Law, last: int | None = None) -> Terms:
+    if isinstance(law, Discrete):
+        return collect((as_value(x), ball(p) / ball(law.mass)) for x, p in law.terms)
+    assert isinstance(law, Lattice)
+    top = int(law.high) if last is None else last
+    check_count(top - int(law.low))
+    log_pmf = to_arb(law.log_pmf, [X])
+    terms = {k: log_pmf(ball(sp.Integer(k))).exp() for k in range(int(law.low), top)}
+    return terms | {top: ball(substitute(law.beyond, {X: sp.Integer(top - 1)}))}
+
+
+def as_probability(probability: Any) -> sp.Expr:
+    if isinstance(probability, fmpq):
+        return sp.Rational.from_coprime_ints(int(probability.p), int(probability.q))
+    return sp.S(probability)
