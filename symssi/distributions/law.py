@@ -77,6 +77,7 @@ class Law(metaclass=_Dispatching):
     # The arguments that may be given by position: only those whose order all libraries agree on.
     positional: ClassVar[tuple[str, ...]] = ()
     positives: ClassVar[tuple[str, ...]] = ()
+    whole: ClassVar[tuple[str, ...]] = ("n", "rank", "bins")
     # Valid arguments, for messages and for the tests that every law inherits.
     examples: ClassVar[tuple[str, ...]]
 

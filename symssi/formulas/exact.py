@@ -160,6 +160,8 @@ def standard_form(expr: sp.Expr) -> sp.Expr:
         switch, above, otherwise = node.args
         greater = sp.Add(*(term for term in sp.Add.make_args(switch) if not term.could_extract_minus_sign()))
         rest = otherwise.args if isinstance(otherwise, sp.Piecewise) else [(otherwise, True)]
-        return sp.Piecewise((above, sp.Gt(greater, greater - switch)), *rest)
+        holds = sp.Gt(greater, greater - switch)
+        first = above.args if isinstance(above, sp.Piecewise) else [(above, True)]
+        return sp.Piecewise(*((value, sp.And(holds, condition)) for value, condition in first), *rest)
 
     return expr.replace(lambda node: isinstance(node, (Where, Extreme)), convert)

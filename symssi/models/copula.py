@@ -48,7 +48,7 @@ def _hermite_coefficients(law: Law) -> Any:
 
     from symssi.distributions.variates import variates
 
-    u = np.linspace(-30, 30, 240_001)
+    u = np.linspace(-30, 30, 60_001)
     root_weight = np.exp(-u * u / 4) * np.sqrt((u[1] - u[0]) / np.sqrt(2 * np.pi))
     with np.errstate(all="ignore"):
         x = variates(law).from_normal(u)
@@ -58,7 +58,7 @@ def _hermite_coefficients(law: Law) -> Any:
         raise InputError(f"{law} has no finite variance, or nearly none, so pearson means nothing; use spearman")
     previous, current, found = root_weight, u * root_weight, []
     for k in range(1, _HERMITE_TERMS):
-        found.append(current @ centred / spread)
+        found.append(np.sum(current * centred) / spread)
         previous, current = current, (u * current - np.sqrt(k) * previous) / np.sqrt(k + 1)
     return np.array([0, *found])
 

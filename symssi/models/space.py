@@ -8,6 +8,7 @@ import numpy as np
 import sympy as sp
 
 from symssi.distributions.variates import variates
+from symssi.formulas.functions import Extreme
 from symssi.models import copula
 from symssi.models.problem import Problem, score_of
 from symssi.numeric.floats import to_numpy
@@ -55,6 +56,22 @@ class Space:
         """The expression as a function of points."""
         compiled = to_numpy(expr, self.symbols)
         return lambda u: compiled(*self.values(u))
+
+    def indicator(self, given: Sequence[sp.Symbol] = ()) -> Callable[..., Array]:
+        """Of `values` and then of the `given` symbols: 1 at a failure, 0 at a survival, and NaN where the limit state is undefined.
+
+        Discrete values can tie, and in floats 0.1 + 0.2 exceeds 0.3; so a branch within rounding of 0 counts as 0.
+        """
+        problem = self.problem
+
+        def snapped(g: sp.Expr) -> sp.Expr:
+            if isinstance(g, Extreme):
+                return g.func(*map(snapped, g.args))
+            size = sp.Add(*(sp.Abs(term, evaluate=False) for term in sp.Add.make_args(g)))
+            return g + size * (1 if problem.ties_survive else -1) / 10**14
+
+        g = to_numpy(snapped(problem.g) if problem.discrete else problem.g, [*self.symbols, *given])
+        return lambda *values: np.heaviside(-g(*values), 0 if problem.ties_survive else 1)
 
     def gradient(self, expr: sp.Expr) -> Callable[[Array], tuple[float, Array]]:
         """The value and the gradient at one point, from symbolic derivatives."""

@@ -125,3 +125,14 @@ def to_error_place(value: Decimal, error: Decimal) -> Number:
 def fraction_text(value: Fraction) -> str:
     """Python refuses to print an integer of thousands of digits; FLINT does not."""
     return f"{fmpz(value.numerator)}/{fmpz(value.denominator)}".removesuffix("/1")
+
+
+def from_float(value: float, digits: int) -> Number:
+    return rounded(Decimal(float(value)), digits)
+
+
+def number_latex(value: Decimal) -> str:
+    if value.is_infinite():
+        return r"\infty" if value > 0 else r"-\infty"
+    mantissa, _, exponent = str(Number(value)).partition("e")
+    return rf"{mantissa} \times 10^{{{int(exponent)}}}" if exponent else mantissa

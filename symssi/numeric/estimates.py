@@ -8,6 +8,7 @@ from typing import Any
 
 import mpmath
 import sympy as sp
+from flint import arb
 from mpmath import mp, mpf
 
 from symssi.errors import NoAnswer
@@ -208,3 +209,36 @@ def sum_function(node: sp.Sum, variables: list[sp.Symbol]) -> Callable[..., Any]
         return first
 
     return total
+
+
+def constant(expr: sp.Expr, digits: int) -> tuple[Any, Any]:
+    """A constant and its estimated error. The precision is raised until a second one gives the same value."""
+    previous = None
+    for extra in (10, 25, 100, 400, 1600, 6400):
+        with mp.workdps(digits + extra):
+            try:
+                value = to_mpmath(expr, [])()
+            except (ArithmeticError, TypeError, ValueError, mpmath.libmp.NoConvergence) as error:
+                if isinstance(error, NoAnswer) or extra >= 100:
+                    raise NoAnswer("mpmath finds no value there") from None
+                continue
+            if not mpmath.isfinite(value) or abs(mpmath.im(value)) > abs(value) / mpf(10) ** digits:
+                raise NoAnswer("it has no finite real value there")
+            value = mpmath.re(value)
+            # A result of 0 may be all cancellation, so it is believed only at a high precision.
+            if previous is not None and (value or extra >= 400):
+                error = abs(value - previous) + abs(value) / mpf(10) ** (digits + 8)
+                if error <= abs(value) / mpf(10) ** digits or extra >= 1600:
+                    return value, error
+            previous = value
+    raise NoAnswer("mpmath finds no value there")
+
+
+def to_ball(value: Any, error: Any) -> arb:
+    def exact(number: Any) -> arb:
+        negative, mantissa, exponent, _ = mpmath.mpmathify(number)._mpf_
+        return arb((-int(mantissa) if negative else int(mantissa), int(exponent)))
+
+    if not (mpmath.isfinite(value) and mpmath.isfinite(error)) or mpmath.im(value):
+        raise NoAnswer("mpmath found no finite value")
+    return exact(value) + arb(0, exact(error).abs_upper())

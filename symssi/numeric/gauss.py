@@ -4,7 +4,10 @@ import math
 from collections.abc import Callable
 from functools import lru_cache
 
+import mpmath
 from flint import acb, arb, ctx
+
+from symssi.errors import NoAnswer
 
 # Few distinct degrees, so that their nodes are computed once.
 _DEGREES = sorted({math.ceil(1.22**k) for k in range(60)})
@@ -17,6 +20,20 @@ def rule(degree: int, bits: int) -> list[tuple[arb, arb]]:
     with ctx.workprec(bits):
         upper = [arb.legendre_p_root(degree, k, weight=True) for k in range((degree + 1) // 2)]
         return [(-node, weight) for node, weight in upper] + upper[: degree // 2][::-1]
+
+
+@lru_cache(maxsize=64)
+def checked_rule(degree: int, bits: int) -> list[tuple[arb, arb]]:
+    """`rule`, once mpmath has seen it integrate every power up to 2·degree − 1."""
+    found = rule(degree, bits + 20)
+    with mpmath.workprec(bits + 20):
+        pairs = [[mpmath.mpf(tuple(map(int, part.mid().man_exp()))) for part in pair] for pair in found]
+        terms = [weight for _, weight in pairs]
+        for power in range(2 * degree):
+            if abs(mpmath.fsum(terms) - mpmath.mpf(1 + (-1) ** power) / (power + 1)) > mpmath.ldexp(1, -bits):
+                raise NoAnswer(f"the Gauss rule of {degree} nodes failed its check at degree {power}")
+            terms = [term * node for term, (node, _) in zip(terms, pairs, strict=True)]
+    return found
 
 
 def log2(value: arb) -> float:

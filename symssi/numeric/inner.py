@@ -3,12 +3,14 @@
 import heapq
 import itertools
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import sympy as sp
 from flint import acb, arb, ctx
 
 from symssi.errors import NotApplicable
+from symssi.formulas.exact import substitute
 from symssi.numeric.balls import ball, to_analytic, to_arb
 from symssi.numeric.deadline import Deadline
 from symssi.numeric.gauss import log2, proven_gauss
@@ -39,16 +41,29 @@ def interval_integral(node: sp.Integral, variables: list[sp.Symbol]) -> Callable
     return lambda *values: sum((function(span, *values) * width for span, width in cells), Interval(ZERO))
 
 
+def _own_parts(expr: sp.Basic, x: sp.Symbol) -> list[sp.Basic]:
+    if expr.free_symbols == {x}:
+        return [expr]
+    return list(dict.fromkeys(part for arg in expr.args if arg.has(x) for part in _own_parts(arg, x)))
+
+
 def analytic_integral(node: sp.Integral, variables: list[sp.Symbol], deadline: Deadline) -> Callable[..., acb]:
     """A rough ball only: it serves to bound an outer integrand on its ellipse."""
     x, low, high = _parts(node)
-    function = to_analytic(node.function, [x, *variables], deadline)
+    # What depends on x alone needs no analyticity, only a real range, and that is the same at every call.
+    own = {part: sp.Dummy(real=True) for part in _own_parts(node.function, x)}
+    function = to_analytic(substitute(node.function, own), [*own.values(), *variables], deadline)
+    ranges = to_interval(sp.Tuple(*own), [x])
+
+    @cache
+    def cells(count: int) -> list[tuple[list[acb], arb]]:
+        return [([acb(part.ball()) for part in ranges(Interval(a, b))], b - a) for a, b in _cells(low, high, count)]
 
     def integral(*values: acb) -> acb:
         deadline.check()
         radius = None
         for count in (4, _ROUGH_CELLS, 4 * _ROUGH_CELLS, 16 * _ROUGH_CELLS):
-            total = sum((function(acb(a.union(b)), *values) * (b - a) for a, b in _cells(low, high, count)), acb(0))
+            total = sum((function(*parts, *values) * width for parts, width in cells(count)), acb(0))
             hopeless = count > _ROUGH_CELLS and not total.is_finite()
             if hopeless or total.rad() < 4 or (radius is not None and 2 * total.rad() > radius):
                 break

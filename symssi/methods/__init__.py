@@ -1,0 +1,1 @@
+"""One file a method. Each has `run(problem, options)`, which gives an `Estimate`."""

@@ -1,0 +1,180 @@
+"""Find a closed form: reduce the problem, try the rules, tidy the result and check it."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+import sympy as sp
+
+from symssi.distributions.mixture import Mixture
+from symssi.errors import NoAnswer, NotApplicable
+from symssi.formulas.algebra import nodes
+from symssi.formulas.functions import Where
+from symssi.formulas.printer import text
+from symssi.models.problem import Problem
+from symssi.numeric.deadline import Deadline, run_limited
+from symssi.symbolic import discrete, mellin
+from symssi.symbolic.evaluation import FEW_CASES, case_count, summed
+from symssi.symbolic.fold import fold
+from symssi.symbolic.formulas import Formulas, averaged
+from symssi.symbolic.piecewise import by_cases, resolved
+from symssi.symbolic.reduction import Reduction, reduce, with_pivots
+from symssi.symbolic.rules import RULES
+from symssi.symbolic.rules.integrand import Integrand, Rule
+from symssi.symbolic.rules.table import last_resort
+from symssi.symbolic.signs import Facts
+from symssi.symbolic.steps import IS, R, Step, expectation, names
+from symssi.symbolic.tidy import tidy
+from symssi.symbolic.verification import Mismatch, Oracle, by_quadrature, verify
+
+_MOST_SHOWN_BRANCHES = 4
+NO_FORMULA = "No rule gives a closed form, so R stands as the reduced integral; solve evaluates it."
+
+
+def _introduction(reduction: Reduction) -> Step:
+    kept, pivots = reduction.kept, reduction.pivots
+    if not pivots:
+        reason = "The limit state cannot be solved for any variable, so R is the expectation of its indicator."
+    elif not kept:
+        reason = f"R is then a value of the CDF of {names(pivots)}."
+    else:
+        reason = f"Given {names(kept)}, the chance of survival comes from the CDF of {names(pivots)}."
+    return Step(reason, (R, IS, *(expectation(reduction.holds) if kept else [reduction.holds])))
+
+
+def by_rules(reductions: Sequence[Reduction], rules: Sequence[Rule], facts: Facts) -> Formulas:
+    """For reductions of one problem that each keep one continuous variable."""
+    steps: list[Step] = []
+
+    def compute(known: Facts, reduction: Reduction, rule: Rule, sides: list[sp.Expr]) -> tuple[sp.Expr, sp.Expr]:
+        x = reduction.continuous[0]
+        integrand = Integrand(x, reduction.problem.laws[x], sides[0], sides[1], known)
+        for candidate in (rule, *rules) if known != facts else (rule,):
+            try:
+                found = candidate(integrand)
+            except NotApplicable:
+                continue
+            if found:
+                case = " and ".join(f"{text(gap)} > 0" for gap in known.margins[len(facts.margins) :])
+                steps.append(Step(f"If {case}: " * bool(case) + found.step.reason, *found.step.lines))
+                return found.holds, found.fails
+        raise NotApplicable("no rule matches")
+
+    for rule in rules:
+        for reduction in reductions:
+            tables = {x: reduction.problem.laws[x] for x in reduction.discrete}
+            sides = [reduction.holds, reduction.fails]
+            # A discrete variable can stay a symbol through the rules, unless it can tie at a switch.
+            if any(isinstance(n, Where) and not n.args[0].has(*reduction.continuous) for n in nodes(reduction.holds)):
+                sides = [summed(side, tables) for side in sides]
+            steps.clear()
+            try:
+                holds, fails = (summed(side, tables) for side in by_cases(partial(compute, reduction=reduction, rule=rule, sides=sides), facts))
+            except NotApplicable:
+                continue
+            return Formulas(holds, fails, (_introduction(reduction), *steps[:_MOST_SHOWN_BRANCHES]))
+    raise NotApplicable("no rule matches")
+
+
+def _direct(reduction: Reduction, facts: Facts) -> Formulas:
+    sides = sp.Tuple(*(summed(side, {x: reduction.problem.laws[x] for x in reduction.discrete}) for side in (reduction.holds, reduction.fails)))
+    if not reduction.discrete and reduction.pivots:
+        sides = by_cases(lambda known: tuple(resolved(sides, known)), facts)
+    return Formulas(sides[0], sides[1], (_introduction(reduction),))
+
+
+def _by_components(problem: Problem, x: sp.Symbol, deadline: Deadline) -> Formulas:
+    holds, fails, steps = [], [], [Step(f"{x.name} follows a mixture, so R is the weighted sum over its components.")]
+    for weight, law in problem.laws[x].components:  # type: ignore[attr-defined]
+        part = formulas_of(replace(problem, laws={**problem.laws, x: law}), deadline)
+        if not part.closed:
+            raise NotApplicable("a component has no closed form")
+        holds.append(weight * part.holds)
+        fails.append(weight * part.fails)
+        steps += [Step(f"For the component {law}:", (R, IS, part.holds))] * (len(steps) <= _MOST_SHOWN_BRANCHES)
+    return Formulas(sp.Add(*holds), sp.Add(*fails), tuple(steps))
+
+
+def _by_meijer_g(problem: Problem) -> Formulas:
+    if (found := mellin.as_meijer_g(problem)) is None:
+        raise NotApplicable("the exponents have no rational ratios")
+    reason = "The slopes have rational ratios, so Gauss's multiplication formula makes the integral a Meijer G function."
+    return Formulas(*found, steps=(*mellin.contour_integral(problem)[2], Step(reason)))  # type: ignore[misc]
+
+
+def _candidates(reduction: Reduction, deadline: Deadline) -> Iterator[tuple[Callable[[], Formulas], float]]:
+    """Ways to a closed form, each with the seconds that it may take."""
+    problem, facts = reduction.problem, Facts.of(reduction.problem)
+    if not reduction.continuous:
+        yield partial(_direct, reduction, facts), 10
+        return
+    for x in [x for x in problem.variables if isinstance(problem.laws[x], Mixture) and x not in problem.correlated][:1]:
+        yield partial(_by_components, problem, x, deadline.share(0.5)), 10
+    reductions = [reduction] if len(reduction.continuous) == 1 and not problem.links else []
+    if reductions and len(reduction.pivots) == 1:
+        try:
+            reductions.append(with_pivots(problem, reduction.continuous, for_print=True))
+        except NotApplicable:
+            pass
+    if reductions:
+        yield partial(by_rules, reductions, RULES, facts), 8
+    yield partial(_by_meijer_g, problem), 4
+    if reductions:
+        yield partial(by_rules, reductions[:1], [last_resort], facts), 4
+
+
+def _tidied(found: Formulas) -> Formulas:
+    return replace(found, holds=tidy(found.holds), fails=tidy(found.fails))
+
+
+def checked(problem: Problem, found: Formulas, oracle: Oracle, deadline: Deadline, trusted: bool) -> Formulas:
+    """Tidied, and held against quadrature. A `trusted` formula took no integral, and stands if it cannot be checked."""
+    try:
+        found = run_limited(deadline.share(0.3, 3).remaining, _tidied, found)
+    except NoAnswer:
+        pass
+    limit = deadline.share(0.9, 8)
+    try:
+        agreed = run_limited(limit.remaining, verify, problem, found.holds, found.fails, oracle, limit.share(0.6))
+    except Mismatch:
+        raise
+    except NoAnswer:
+        agreed = 0
+    if agreed:
+        where = f"at {agreed} sets of parameters" if problem.parameters else "at these values"
+        return found.then(Step(f"The formula agrees with a rigorous numerical evaluation {where}."))
+    if not trusted:
+        raise NotApplicable("a formula was found, but it could not be checked")
+    return found
+
+
+def _discrete(problem: Problem, deadline: Deadline) -> Formulas:
+    if all(case_count({x: problem.laws[x]}) < sp.oo for x in problem.variables):
+        found = run_limited(deadline.remaining, discrete.by_generating_functions, problem, deadline)
+        few = case_count({x: problem.laws[x] for x in problem.variables}) <= 10 * FEW_CASES
+        return checked(problem, found, by_quadrature, deadline, trusted=True) if few and problem.parameters else found
+    found = discrete.by_summation(problem, deadline)
+    return checked(problem, found, by_quadrature, deadline, trusted=False) if found.closed else found.then(Step(NO_FORMULA.replace("integral", "sum")))
+
+
+def formulas_of(problem: Problem, deadline: Deadline) -> Formulas:
+    """For a signed problem with no shocks, its laws scaled to a mass of 1."""
+    if len(problem.discrete) == len(problem.variables):
+        return _discrete(problem, deadline)
+    folded, folds = fold(problem)
+    reduction = reduce(folded, for_print=True)
+    for candidate, seconds in _candidates(reduction, deadline):
+        try:
+            found = run_limited(deadline.share(0.6, seconds).remaining, candidate)
+            if found.closed:
+                return checked(problem, found, by_quadrature, deadline, trusted=not reduction.continuous).after(*folds)
+        except NoAnswer:
+            continue
+    if len(reduction.continuous) > 1:
+        try:
+            holds, fails, steps = mellin.contour_integral(folded)
+            return Formulas(holds, fails, (*folds, *steps, Step(NO_FORMULA)))
+        except NotApplicable:
+            pass
+    holds, fails = (averaged(side, folded, reduction.kept) for side in (reduction.holds, reduction.fails))
+    return Formulas(holds, fails, (*folds, _introduction(reduction), Step(NO_FORMULA)))

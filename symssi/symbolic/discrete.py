@@ -1,0 +1,107 @@
+"""The derivation of a model whose variables are all discrete."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import sympy as sp
+from flint import fmpq
+
+from symssi.distributions.discrete import Discrete, Lattice
+from symssi.distributions.law import X
+from symssi.errors import NoAnswer
+from symssi.formulas.algebra import linear, nodes
+from symssi.formulas.exact import substitute
+from symssi.formulas.functions import Where
+from symssi.formulas.integrals import elementary
+from symssi.models.problem import Problem
+from symssi.numeric.deadline import Deadline, run_limited
+from symssi.symbolic.formulas import Formulas, averaged
+from symssi.symbolic.reduction import with_pivots
+from symssi.symbolic.steps import IS, R, Step, Words
+from symssi.ugf.function import UGF
+from symssi.ugf.tables import as_probability, is_rational, rational_terms, symbolic_terms
+from symssi.ugf.terms import Terms, TooManyTerms
+from symssi.ugf.tree import Composer
+
+_MOST_SHOWN_TERMS, _MOST_SHOWN_VARIABLES = 60, 12
+
+
+def _composer(problem: Problem, deadline: Deadline) -> Composer:
+    laws = {x: problem.laws[x] for x in problem.variables}
+    rational = all(map(is_rational, laws.values()))
+    tables = {x: (rational_terms if rational else symbolic_terms)(law) for x, law in laws.items()}
+    return Composer(tables, fmpq(1) if rational else sp.S.One, deadline)
+
+
+def _scaled(terms: Terms, mass: sp.Expr) -> UGF:
+    return UGF._of({value: sp.expand(as_probability(p) * mass) for value, p in terms.items()})
+
+
+def ugf_of(problem: Problem, expr: sp.Expr, deadline: Deadline) -> UGF:
+    """Of a formula in the problem's variables, with the mass that their laws were given."""
+    inner = problem.with_limit_state(expr)
+    return _scaled(_composer(inner, deadline).terms(expr), inner.mass)
+
+
+def _line(name: sp.Expr, ugf: UGF) -> tuple[Any, ...]:
+    head = Words("u_", "u_{"), name, Words("(z) = ", "}(z) = ")
+    count = f"{len(ugf):,} terms"
+    return *head, ugf if len(ugf) <= _MOST_SHOWN_TERMS else Words(count, rf"\text{{{count}}}")
+
+
+def by_generating_functions(problem: Problem, deadline: Deadline) -> Formulas:
+    composer = _composer(problem, deadline)
+    holds, fails = map(as_probability, composer.chances(problem.g, problem.ties_survive))
+    shown = problem.variables[:_MOST_SHOWN_VARIABLES]
+    reason = "Each variable's generating function has its values as exponents and their probabilities as coefficients."
+    steps = [Step(reason, *(_line(x, _scaled(composer.tables[x], problem.laws[x].mass)) for x in shown))]
+    parts = [(sp.Symbol(name), side) for name, side in (("strength", problem.strength), ("stress", problem.stress)) if side.args and side != problem.g]
+    try:
+        lines = [_line(name, ugf_of(problem, part, deadline.share(0.1, 1))) for name, part in (*parts, (sp.Symbol("g"), problem.g))]
+    except (NoAnswer, TooManyTerms):
+        lines = []
+    shared = len(problem.variables) < sum(arg in problem.laws for node in nodes(problem.g) for arg in node.args)
+    reason = "The operator ⊗ multiplies probabilities, applies the formula to the exponents, and collects like terms."
+    steps.append(Step(reason + " A variable that occurs twice is conditioned on." * shared, *lines))
+    kept = "not negative" if problem.ties_survive else "positive"
+    steps.append(Step(f"R is the sum of the coefficients whose exponent is {kept}.", (R, IS, sp.expand(holds * problem.mass))))
+    return Formulas(holds, fails, tuple(steps))
+
+
+def _is_whole(expr: sp.Expr, laws: Mapping[sp.Symbol, Any]) -> bool:
+    whole = {x: sp.Dummy(integer=True) for x, law in laws.items() if isinstance(law, Lattice) or all(v.is_Integer for v in law.values)}
+    return bool(substitute(expr, whole).is_integer)
+
+
+def _summed_up(total: sp.Expr) -> sp.Expr:
+    found = total.doit()
+    return found.replace(lambda node: isinstance(node, sp.Piecewise), lambda node: node.args[0].expr)
+
+
+def by_summation(problem: Problem, deadline: Deadline) -> Formulas:
+    """For laws with no last value, or a symbolic one: one variable's tail, summed over the others."""
+    laws: Any = {x: problem.laws[x] for x in problem.variables}
+    for x in (x for x, law in laws.items() if not isinstance(law, Discrete)):
+        line = linear(problem.g, x)
+        if line is None or not line[0].is_Rational or line[0] == 0:
+            continue
+        bound, rising = -line[1] / line[0], bool(line[0] > 0)
+        if not (bound.is_number or _is_whole(bound, laws)):
+            continue
+        last = (sp.ceiling(bound) - 1 if bound.is_number else bound - 1) if rising == problem.ties_survive else (sp.floor(bound) if bound.is_number else bound)
+        others = [y for y in laws if y != x]
+        least = substitute(last, {y: laws[y].low + sp.Dummy(nonnegative=True) for y in others})
+        tail = substitute(laws[x].beyond, {X: last})
+        if (least + 1).is_positive:
+            tail = substitute(tail, {node: node.args[1] for node in tail.atoms(Where) if node.args[0] == last + 1})
+        if not (least + 1 - laws[x].low).is_nonnegative:
+            tail = Where(last + 1 - laws[x].low, tail, sp.S.One)
+        total = averaged(elementary(tail), problem, others)
+        step = Step(f"The tail of {x.name} is summed over the other variables.", (R, IS, total if rising else 1 - total))
+        try:
+            total = run_limited(deadline.share(0.3, 4).remaining, _summed_up, total) if total.has(sp.Sum) and not total.has(Where) else total
+        except NoAnswer:
+            pass
+        return Formulas(*(total, 1 - total)[:: 1 if rising else -1], steps=(step,))  # type: ignore[misc]
+    plain = with_pivots(problem, ())
+    return Formulas(averaged(plain.holds, problem, plain.kept), averaged(plain.fails, problem, plain.kept))

@@ -1,0 +1,181 @@
+"""The hazard of a part under shocks, λ(t)·P(a shock breaks it), and the life that follows from it."""
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+from flint import arb, ctx
+
+from symssi.distributions.beta import Beta
+from symssi.distributions.continuous import Continuous, V
+from symssi.distributions.exponential import Exponential
+from symssi.distributions.gamma import Gamma
+from symssi.distributions.normal import Normal
+from symssi.distributions.uniform import Uniform
+from symssi.errors import InputError, NotApplicable, clip
+from symssi.formulas.algebra import nodes
+from symssi.formulas.exact import power, release, substitute
+from symssi.formulas.functions import Where
+from symssi.formulas.integrals import integrate
+from symssi.formulas.printer import text
+from symssi.models.problem import Problem, Shocks
+from symssi.numeric.balls import ball, sharp_ball
+from symssi.numeric.deadline import Deadline
+from symssi.numeric.enclosure import enclose
+from symssi.numeric.intervals import Interval, to_interval
+from symssi.symbolic.evaluation import summed
+from symssi.symbolic.fold import fold
+from symssi.symbolic.piecewise import by_cases, smooth_segments
+from symssi.symbolic.reduction import Reduction, reduce
+from symssi.symbolic.signs import RUNNING_TIME, Facts
+
+CLOCK = sp.Dummy("v", dummy_index=4, positive=True)
+_STANDARD = {
+    "normal": lambda: Normal(0, 1),
+    "exponential": lambda: Exponential(rate=1),
+    "uniform": lambda: Uniform(low=0, high=1),
+    "gamma": lambda shape: Gamma(shape=shape, scale=1),
+    "beta": Beta,
+}
+
+
+def shocks_of(problem: Problem) -> Shocks:
+    assert problem.shocks is not None
+    return problem.shocks
+
+
+def at_instant(problem: Problem, time: sp.Expr) -> Problem:
+    """The chance that one shock at this time breaks a part, as a problem of its own."""
+    return replace(problem.with_limit_state(problem.g), assume=()).subs({RUNNING_TIME: time})
+
+
+def given_fixed(problem: Problem) -> Problem:
+    """One shock's problem, in which the time and the variables drawn once are parameters."""
+    laws = {x: law for x, law in problem.laws.items() if x not in shocks_of(problem).fixed}
+    links = tuple(link for link in problem.correlations if link.first in laws)
+    return replace(problem.with_limit_state(problem.g), laws=laws, correlations=links)
+
+
+def standardised(problem: Problem, variables: Collection[sp.Symbol], moving: set[sp.Symbol]) -> tuple[dict[sp.Symbol, sp.Expr], dict[sp.Symbol, Any]]:
+    """Variables whose laws hold `moving` symbols, as formulas in themselves under standard laws that do not."""
+    formulas, laws = {}, {}
+    for x in (x for x in variables if problem.laws[x].free_symbols & moving):
+        law = problem.laws[x]
+        transform = law.transform() if isinstance(law, Continuous) and x not in problem.correlated else None
+        if transform is None or any(shape.free_symbols & moving for shape in transform.shapes):
+            raise NotApplicable(f"the law of {problem.label(x)} changes with t in a way that only a formula can; move t out of the law")
+        standard = sp.Symbol(f"v.{x.name}", real=True)
+        formulas[x], laws[standard] = substitute(transform.formula, {V: standard}), _STANDARD[transform.base](*transform.shapes)
+    return formulas, laws
+
+
+def _rate_range(problem: Problem, low: arb, high: arb) -> Interval:
+    shocks = shocks_of(problem)
+    supports = [Interval(ball(problem.laws[x].low), ball(problem.laws[x].high)) for x in shocks.fixed]
+    return to_interval(shocks.rate, [RUNNING_TIME, *shocks.fixed])(Interval(low, high), *supports)
+
+
+def check_rate(problem: Problem) -> None:
+    """Refuse a rate that is negative at some time of the life."""
+    shocks = shocks_of(problem)
+    with ctx.workprec(80):
+        spans = [(arb(0), ball(shocks.horizon))]
+        for low, high in spans:
+            if len(spans) > 600 or _rate_range(problem, low, high).low >= 0:
+                continue
+            for time in (low, high):
+                at = _rate_range(problem, time, time)
+                if at.high < 0 or (at.low < 0 and not shocks.rate.free_symbols.isdisjoint(shocks.fixed)):
+                    when = f" at t = {float(time):.6g}" * shocks.rate.has(RUNNING_TIME)
+                    raise InputError(f"shocks.rate: the rate {clip(text(shocks.rate))} can be negative{when}; correct it, or use max(0, …)")
+            middle = ((low + high) / 2).mid()
+            spans += [(low, middle), (middle, high)]
+
+
+def expected_shocks(problem: Problem) -> arb:
+    """About how many shocks a life has."""
+    top = ball(shocks_of(problem).horizon)
+    rates = (_rate_range(problem, top * k / 16, top * k / 16) for k in range(1, 17))
+    return top * max(min(rate.high, arb(10) ** 6) for rate in rates)
+
+
+@dataclass(frozen=True)
+class Hazard:
+    """Time runs as t = CLOCK^order, which makes a rate such as t^−0.5 smooth at 0."""
+
+    problem: Problem
+    shock: Reduction
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Hazard":
+        return cls(problem, reduce(fold(given_fixed(problem))[0]))
+
+    @cached_property
+    def order(self) -> int:
+        parts = nodes(sp.Tuple(shocks_of(self.problem).rate, self.problem.g))
+        powers = [release(node.exp) for node in parts if node.is_Pow and node.base == RUNNING_TIME]
+        order = math.lcm(*(p.q for p in powers if p.is_Rational))
+        least = min((p for p in powers if p.is_number), default=0)
+        return order if order <= 10 else 1 if least >= 0 or least <= -1 else int(sp.ceiling(4 / (1 + least)))
+
+    def on_clock(self, expr: sp.Expr) -> sp.Expr:
+        return substitute(expr, {RUNNING_TIME: CLOCK**self.order})
+
+    @cached_property
+    def rate(self) -> sp.Expr:
+        """Shocks per unit of the clock."""
+        rate = self.on_clock(shocks_of(self.problem).rate) * self.order * CLOCK ** (self.order - 1)
+        return rate if self.order == 1 else sp.powsimp(sp.expand_mul(release(rate)))
+
+    @property
+    def end(self) -> sp.Expr:
+        return power(shocks_of(self.problem).horizon, sp.Rational(1, self.order))
+
+    @cached_property
+    def breaks(self) -> sp.Expr:
+        """The chance that a shock breaks the part, given the fixed variables and the continuous ones that are kept."""
+        return self.on_clock(summed(self.shock.fails, {x: self.shock.problem.laws[x] for x in self.shock.discrete}))
+
+
+def time_integral(hazard: sp.Expr, time: sp.Symbol, end: sp.Expr, facts: Facts) -> sp.Expr:
+    """In closed form, or else NotApplicable."""
+
+    def compute(known: Facts) -> tuple[sp.Expr]:
+        parts = [integrate(formula, time, low, high) for low, high, formula in smooth_segments(hazard, time, sp.S.Zero, end, known)]
+        if None in parts:
+            raise NotApplicable("the integral over time has no closed form")
+        return (sp.Add(*parts),)
+
+    return by_cases(compute, facts)[0]
+
+
+def enclose_life(hazard: Hazard, failure: bool, bits: int, deadline: Deadline, use_formulas: bool = True) -> arb:
+    """A ball that holds Pf(t) or R(t), if at most one variable is left beside the time."""
+    problem, fresh = hazard.problem, hazard.shock.continuous
+    laws: Any = {**problem.laws, **hazard.shock.problem.laws}
+    fixed = [x for x in shocks_of(problem).fixed if x in problem.variables]
+    discrete = {x: laws[x] for x in fixed if not isinstance(laws[x], Continuous)}
+    left = [x for x in fixed if x not in discrete] + fresh
+    if len(left) > 1 or (fresh and (fixed or laws[fresh[0]].free_symbols)) or not problem.correlated.isdisjoint(left):
+        raise NotApplicable("more than one variable is left beside the time")
+    integrand = hazard.rate * hazard.breaks
+    total = sp.Integral(integrand, (CLOCK, 0, hazard.end))
+    if not integrand.has(CLOCK):
+        total = integrand * hazard.end
+    elif use_formulas and integrand.has(Where):  # a kink that moves with a variable defeats the bound on Gauss's rule
+        try:
+            total = time_integral(integrand, CLOCK, hazard.end, Facts())
+        except NotApplicable:
+            pass
+    if fresh:
+        shocks = sp.Integral(hazard.rate, (CLOCK, 0, hazard.end))
+        with ctx.workprec(bits + 60):
+            exposure = enclose(replace(laws[fresh[0]].expectation(total, fresh[0]), ceiling=shocks), bits + 12, deadline)
+            return -(-exposure).expm1() if failure else (-exposure).exp()
+    weight = summed(1 - sp.exp(-total) if failure else sp.exp(-total), discrete)
+    if not left or not weight.has(left[0]):
+        return sharp_ball(weight, bits + 5, deadline)
+    return enclose(laws[left[0]].expectation(weight, left[0]), bits + 2, deadline)

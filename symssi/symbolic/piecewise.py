@@ -1,0 +1,91 @@
+"""Formulas that depend on the order of parameters: every order that is possible gets a branch."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import sympy as sp
+
+from symssi.errors import NotApplicable
+from symssi.formulas.algebra import linear, nodes, with_switches
+from symssi.formulas.functions import Where
+from symssi.numeric.segments import choose_branch
+from symssi.symbolic.events import Solver
+from symssi.symbolic.regions import Unsolved
+from symssi.symbolic.signs import Facts, Undecided
+
+_MOST_BRANCHES = 80
+Segment = tuple[sp.Expr, sp.Expr, Any]
+
+
+def by_cases(compute: Callable[[Facts], tuple[sp.Expr, ...]], facts: Facts) -> tuple[sp.Expr, ...]:
+    """`compute`, run again under each sign of whatever it cannot decide."""
+    budget = [_MOST_BRANCHES]
+
+    def visit(known: Facts) -> tuple[sp.Expr, ...]:
+        try:
+            return compute(known)
+        except Undecided as open_question:
+            gap = open_question.margin
+        budget[0] -= 1
+        if budget[0] < 0:
+            raise NotApplicable("the formula would have too many branches")
+        gap = -gap if gap.could_extract_minus_sign() else gap
+        return tuple(Where(gap, *pair) for pair in zip(visit(known.plus(gap)), visit(known.plus(-gap)), strict=True))
+
+    return visit(facts)
+
+
+def _first_switch(expr: sp.Basic) -> sp.Expr | None:
+    """The outermost, since it may be what keeps the others defined; but one inside it comes before it."""
+    switch = next((node.args[0] for node in nodes(expr) if isinstance(node, Where)), None)
+    return switch if switch is None or not switch.has(Where) else _first_switch(switch)
+
+
+def resolved(expr: sp.Basic, facts: Facts) -> sp.Basic:
+    """For an expression in the parameters alone, the branch that the facts select."""
+    expr = with_switches(expr)
+    while (switch := _first_switch(expr)) is not None:
+        expr = choose_branch(expr, switch, facts.decide(switch) > 0)
+    return expr
+
+
+def _crossing(switch: sp.Expr, x: sp.Symbol, facts: Facts) -> tuple[sp.Expr, bool] | bool:
+    """Where the switch changes sign and whether it is positive beyond; or whether it is positive throughout."""
+    if switch.is_positive or switch.is_nonpositive or not switch.has(x):
+        return facts.decide(switch) > 0
+    if line := linear(switch, x):
+        direction = facts.decide(line[0])
+        return (-line[1] / line[0], direction > 0) if direction else facts.decide(line[1]) > 0
+    try:
+        holds = Solver([x], {}).above(switch, sp.S.Zero, False)[0]
+    except Unsolved:
+        raise NotApplicable("a kink has no closed form") from None
+    pieces = [p for p in holds if all((facts.decide(test) > 0) == wanted for test, wanted in p.conditions.items())]
+    if not pieces or not pieces[0].ranges:
+        return bool(pieces)
+    low, high = pieces[0].ranges[x]
+    if len(pieces) > 1 or not (low.is_infinite or high.is_infinite):
+        raise NotApplicable("a switch changes sign twice")
+    return (resolved(low, facts), True) if high.is_infinite else (resolved(high, facts), False)
+
+
+def smooth_segments(expr: sp.Basic, x: sp.Symbol, low: sp.Expr, high: sp.Expr, facts: Facts) -> Iterator[Segment]:
+    """(start, stop, formula with no switch), from left to right."""
+    expr = with_switches(expr)
+    switch = _first_switch(expr)
+    if switch is None:
+        yield low, high, expr
+        return
+    crossing = _crossing(switch, x, facts)
+    if isinstance(crossing, bool):
+        parts = [(low, high, crossing)]
+    else:
+        root, rising = crossing
+        if not low.is_infinite and facts.decide(root - low) <= 0:
+            parts = [(low, high, rising)]
+        elif not high.is_infinite and facts.decide(high - root) <= 0:
+            parts = [(low, high, not rising)]
+        else:
+            parts = [(low, root, not rising), (root, high, rising)]
+    for start, stop, positive in parts:
+        yield from smooth_segments(choose_branch(expr, switch, positive), x, start, stop, facts)
