@@ -21,6 +21,10 @@ class NotApplicable(NoAnswer):
     """A route or rule does not fit this problem; another may."""
 
 
+class SymssiWarning(UserWarning):
+    """Something about a result that its user should know. The result's `warnings` holds the same text."""
+
+
 @contextmanager
 def located(place: object) -> Iterator[None]:
     """Prefix an input error with the file or key that it arose in."""

@@ -71,7 +71,9 @@ class Continuous(Law):
         return self._everywhere(self.above, x, 1, 0)
 
     def _for_user(self, formula: sp.Expr, x: Any) -> sp.Expr:
-        own = {symbol: self.own_symbols.get(symbol.name, sp.Symbol(symbol.name)) for symbol in formula.free_symbols - {X}}
+        own = {
+            symbol: self.own_symbols.get(symbol.name, sp.Symbol(symbol.name)) for symbol in formula.free_symbols - {X}
+        }
         return standard_form(substitute(formula, own | {X: x if isinstance(x, sp.Expr) else exact(x)}))
 
     def pdf(self, x: Any) -> sp.Expr:

@@ -1,13 +1,13 @@
 """Laws in floats: values from standard normal ones and back, and plain draws."""
 
 from collections.abc import Callable
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
 from scipy import special
 
-from symssi.distributions.continuous import Continuous, V
+from symssi.distributions.continuous import Continuous, Transform, V
 from symssi.distributions.discrete import Discrete, Lattice
 from symssi.distributions.law import Law, X
 from symssi.formulas.algebra import logarithm
@@ -18,11 +18,12 @@ Array = np.ndarray
 FARTHEST = 37.5  # the standard normal value whose tail is the smallest normal float
 
 
-def _by_tail(u: Array, lower: Callable[[Array], Array], upper: Callable[[Array], Array]) -> Array:
+def _by_tail(lower: Callable[..., Array], upper: Callable[..., Array], u: Array, *shapes: Array) -> Array:
     """A quantile function, taken from the nearer tail."""
-    u = np.asarray(u, dtype=float)
+    u, *arrays = np.broadcast_arrays(np.asarray(u, dtype=float), *shapes)
     result, left, tail = np.empty(u.shape), u <= 0, special.ndtr(-np.minimum(np.abs(u), FARTHEST))
-    result[left], result[~left] = lower(tail[left]), upper(tail[~left])
+    for side, quantile in ((left, lower), (~left, upper)):
+        result[side] = quantile(*(array[side] for array in arrays), tail[side])
     return result
 
 
@@ -31,15 +32,14 @@ _BASES: dict[str, tuple[Callable[..., Array], Callable[..., Array]]] = {
     "normal": (lambda u: u, lambda rng, n: rng.standard_normal(n)),
     "exponential": (lambda u: -special.log_ndtr(-u), lambda rng, n: rng.standard_exponential(n)),
     "uniform": (special.ndtr, lambda rng, n: rng.random(n)),
-    "gamma": (
-        lambda u, a: _by_tail(u, lambda p: special.gammaincinv(a, p), lambda q: special.gammainccinv(a, q)),
-        lambda rng, n, a: rng.standard_gamma(a, n),
-    ),
-    "beta": (
-        lambda u, a, b: _by_tail(u, lambda p: special.betaincinv(a, b, p), lambda q: special.betainccinv(a, b, q)),
-        lambda rng, n, a, b: rng.beta(a, b, n),
-    ),
+    "gamma": (partial(_by_tail, special.gammaincinv, special.gammainccinv), lambda rng, n, a: rng.standard_gamma(a, n)),
+    "beta": (partial(_by_tail, special.betaincinv, special.betainccinv), lambda rng, n, a, b: rng.beta(a, b, n)),
 }
+
+
+def standard_variate(transform: Transform, u: Array, *shapes: Any) -> Array:
+    """The V at which the law has the normal score u."""
+    return _BASES[transform.base][0](u if transform.rising else -u, *shapes)
 
 
 class Variates:
@@ -82,7 +82,7 @@ class ContinuousVariates(Variates):
     def from_normal(self, u: Array) -> Array:
         if self.transform is None:
             return self._inverted(np.asarray(u, dtype=float))
-        return self.formula(_BASES[self.transform.base][0](u if self.transform.rising else -u, *self.shapes))
+        return self.formula(standard_variate(self.transform, u, *self.shapes))
 
     def draw(self, rng: np.random.Generator, count: int) -> Array:
         if self.transform is None:

@@ -108,6 +108,9 @@ class _Latex(LatexPrinter):
     def _print_Exp1(self, expr: sp.Expr, exp: str | None = None) -> str:
         return r"\mathrm{e}"
 
+    def _print_EulerGamma(self, expr: sp.Expr) -> str:
+        return r"\gamma_{\mathrm{E}}"
+
     def _print_ImaginaryUnit(self, expr: sp.Expr) -> str:
         return r"\mathrm{i}"
 

@@ -53,7 +53,13 @@ class FloatHazard:
         flat, parts = [array.ravel() for array in arrays], []
         for start in range(0, arrays[0].size, 1000):
             given = [array[start : start + 1000] for array in flat]
-            parts.append(normal_average(lambda u, rows, given=given: self.compiled(*(a[rows] for a in given), *self.fresh.values([u])), len(given[0]), self.tolerance / 4)[0])  # type: ignore[misc]
+            parts.append(
+                normal_average(
+                    lambda u, rows, given=given: self.compiled(*(a[rows] for a in given), *self.fresh.values([u])),
+                    len(given[0]),
+                    self.tolerance / 4,
+                )[0]
+            )  # type: ignore[misc]
         return np.concatenate(parts).reshape(arrays[0].shape)
 
     def summed(self, edges: Array, fixed: Sequence[Array], count: int) -> tuple[Array, Array]:
@@ -61,7 +67,15 @@ class FloatHazard:
         size, parts = max(1, _BATCH // (8 * len(edges))), []
         for start in range(0, count, size):
             given = [array[start : start + size] for array in fixed]
-            parts.append(integrate_panels(lambda x, rows, given=given: self(x, *(a[rows] for a in given)), edges, min(size, count - start), self.tolerance, running=True))  # type: ignore[misc]
+            parts.append(
+                integrate_panels(
+                    lambda x, rows, given=given: self(x, *(a[rows] for a in given)),
+                    edges,
+                    min(size, count - start),
+                    self.tolerance,
+                    running=True,
+                )
+            )  # type: ignore[misc]
         values, errors = (np.concatenate(part).cumsum(1) for part in zip(*parts, strict=True))
         return values, errors + self.fresh.size * self.tolerance / 2 * values
 
@@ -77,7 +91,11 @@ class FloatHazard:
 
 
 def panel_edges(clocks: Array) -> Array:
-    return np.union1d(clocks, np.linspace(0, clocks.max(), 1 + _LEAST_PANELS)) if len(clocks) < 50 else np.union1d(clocks, [0])
+    return (
+        np.union1d(clocks, np.linspace(0, clocks.max(), 1 + _LEAST_PANELS))
+        if len(clocks) < 50
+        else np.union1d(clocks, [0])
+    )
 
 
 def curve(hazard: Hazard, times: Sequence[sp.Expr], options: Options) -> list[Estimate]:
@@ -109,17 +127,27 @@ def curve(hazard: Hazard, times: Sequence[sp.Expr], options: Options) -> list[Es
 
     middle = [value.item() for value in space.values(np.zeros((space.size, 1)))[: space.size]]
     rate.spot_check(np.unique(clocks[[0, count // 2, -1]]), [*middle, *cases[0][0]])
-    value, error = (part.reshape(4, count) for part in cubature(outputs, space.size, 4 * count, tolerance / 2, options.deadline, 2 * count))
+    value, error = (
+        part.reshape(4, count)
+        for part in cubature(outputs, space.size, 4 * count, tolerance / 2, options.deadline, 2 * count)
+    )
     if not np.isfinite(value).all():
         raise NoAnswer("the hazard is not finite at some times")
     estimates = []
-    for (holds, fails, flow, inner), errors, clock in zip(value.T.tolist(), error.T.tolist(), clocks.tolist(), strict=True):
+    for (holds, fails, flow, inner), errors, clock in zip(
+        value.T.tolist(), error.T.tolist(), clocks.tolist(), strict=True
+    ):
         failure = fails <= holds
         ball = with_float_errors(min(holds, fails), errors[failure] + 3 * inner, bool(problem.links))
         found = Estimate.of_side("quadrature", "estimated", failure, ball)
         if holds > 1e-280:
             spread = max(errors[2] / flow if flow else 0, (errors[0] + 3 * inner) / holds, 1e-12)
             digits = max(1, min(options.digits or 6, int(-math.log10(spread))))
-            found = replace(found, details={"failure_rate": from_float(flow / holds / (hazard.order * clock ** (hazard.order - 1)), digits)})
+            found = replace(
+                found,
+                details={
+                    "failure_rate": from_float(flow / holds / (hazard.order * clock ** (hazard.order - 1)), digits)
+                },
+            )
         estimates.append(found)
     return estimates

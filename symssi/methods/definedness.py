@@ -76,14 +76,18 @@ class Undefined:
                 chance = as_ball(solved.failure) * self.exposure
                 if chance.mid() > max(smaller.rad(), (_NEGLIGIBLE_SHARE * smaller).mid()):
                     raise _refuse(risk, as_ball(solved.failure))
-                if bound is None or (chance.upper() < bound and weakest(solved.accuracy, found.accuracy) == found.accuracy):
+                if bound is None or (
+                    chance.upper() < bound and weakest(solved.accuracy, found.accuracy) == found.accuracy
+                ):
                     bound, accuracy = as_ball(solved.failure), weakest(accuracy, solved.accuracy)
             total += bound.upper() * self.exposure
         if total.is_zero() or found.accuracy == "approximate":
             return found
         if total > smaller.rad() and total > smaller / 2**options.bits:
             nodes = clip(", ".join(text(risk.node) for risk in self.risks), 120)
-            found = found.warned(f"{nodes} may be undefined, with a probability of at most {float(total):.1e}, which is in the error")
+            found = found.warned(
+                f"{nodes} may be undefined, with a probability of at most {float(total):.1e}, which is in the error"
+            )
         return found.widened(total, accuracy)
 
 
@@ -95,7 +99,9 @@ def assess(problem: Problem, options: Options) -> tuple[Problem, Undefined]:
         from symssi.symbolic.hazard import at_instant, expected_shocks
 
         ends = (sp.S.Zero, total.shocks.horizon)
-        risks = list({replace(risk, margin=substitute(risk.margin, {RUNNING_TIME: end})) for risk in risks for end in ends})
+        risks = list(
+            {replace(risk, margin=substitute(risk.margin, {RUNNING_TIME: end})) for risk in risks for end in ends}
+        )
         static, exposure = at_instant(total, total.shocks.horizon), 1 + expected_shocks(total)
     undefined = Undefined(static, risks, [_outside_safe_box(static, risk.margin) for risk in risks], {}, exposure)
     for place, bound in enumerate(undefined.bounds):

@@ -57,9 +57,16 @@ def _starts(space: Space, cut: tuple[sp.Expr, ...], moving: list[int], count: in
     reach = np.where(fails.any(1), _RADII[fails.argmax(1)], np.inf)
     chosen: list[int] = []
     for ray in np.argsort(reach, kind="stable"):
-        if np.isfinite(reach[ray]) and len(chosen) < count and all(rays[:, ray] @ rays[:, other] < 0.8 for other in chosen):
+        if (
+            np.isfinite(reach[ray])
+            and len(chosen) < count
+            and all(rays[:, ray] @ rays[:, other] < 0.8 for other in chosen)
+        ):
             chosen.append(int(ray))
-    return [np.full(len(moving), 1e-3), *(rays[:, ray] * reach[ray] for ray in chosen)] + [rays[:, -1], -rays[:, -1]] * (not chosen)
+    return [np.full(len(moving), 1e-3), *(rays[:, ray] * reach[ray] for ray in chosen)] + [
+        rays[:, -1],
+        -rays[:, -1],
+    ] * (not chosen)
 
 
 def _descend(surfaces: list[Gradient], size: int, moving: list[int], start: Array) -> DesignPoint | None:
@@ -80,15 +87,31 @@ def _descend(surfaces: list[Gradient], size: int, moving: list[int], start: Arra
     for _ in range(3):  # each round rescales the surfaces by their slopes at the last point
         scale = np.linalg.norm(at(start)[1], axis=1)
         scale = np.where(np.isfinite(scale) & (scale > 0), scale, 1)
-        limit = {"type": "ineq", "fun": lambda v, s=scale: -at(v)[0] / s, "jac": lambda v, s=scale: -at(v)[1] / s[:, None]}
+        limit = {
+            "type": "ineq",
+            "fun": lambda v, s=scale: -at(v)[0] / s,
+            "jac": lambda v, s=scale: -at(v)[1] / s[:, None],
+        }
         bounds = [(-FARTHEST, FARTHEST)] * len(moving)
-        start = minimize(lambda v: (v @ v / 2, v), start, jac=True, method="SLSQP", bounds=bounds, constraints=limit, options={"ftol": 1e-14, "maxiter": 80}).x
+        start = minimize(
+            lambda v: (v @ v / 2, v),
+            start,
+            jac=True,
+            method="SLSQP",
+            bounds=bounds,
+            constraints=limit,
+            options={"ftol": 1e-14, "maxiter": 80},
+        ).x
         values, slopes = at(start)
         norms = np.linalg.norm(slopes, axis=1)
         if not (np.isfinite(values).all() and np.isfinite(slopes).all()):
             return None
         active = (np.abs(values) <= 1e-7 * norms) & (norms > 0)
-        if active.any() and (values[~active] < 0).all() and nnls(-slopes[active].T / norms[active], start)[1] < 1e-5 * (1 + np.linalg.norm(start)):
+        if (
+            active.any()
+            and (values[~active] < 0).all()
+            and nnls(-slopes[active].T / norms[active], start)[1] < 1e-5 * (1 + np.linalg.norm(start))
+        ):
             return DesignPoint(full(start), [surface for surface, on in zip(surfaces, active, strict=True) if on])
     return None
 

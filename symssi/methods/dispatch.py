@@ -53,7 +53,9 @@ def with_mass(found: Estimate, problem: Problem) -> Estimate:
         sides, accuracy = [as_ball(side) * ball(mass) for side in (found.reliability, found.failure)], "proven"
     total, gap = (shown(part) if mass.is_Rational else f"{to_float(part):.6g}" for part in (mass, abs(1 - mass)))
     warning = f"R + Pf = {total}: a mass of {gap} is {'missing' if to_float(mass) < 1 else 'in excess'}, kept as asked"
-    return replace(found, reliability=sides[0], failure=sides[1], accuracy=weakest(found.accuracy, accuracy)).warned(warning)
+    return replace(found, reliability=sides[0], failure=sides[1], accuracy=weakest(found.accuracy, accuracy)).warned(
+        warning
+    )
 
 
 def _beside_continuous(found: Estimate, problem: Problem, options: Options) -> Estimate:
@@ -79,8 +81,16 @@ def answer(problem: Problem, options: Options) -> Result:
         found = estimate(problem, options)
         for spare in (40, 2 * options.bits + 20):
             # A sharp ball with an uncertain digit lies on a rounding boundary.
-            sharp = min(as_ball(side).rel_accuracy_bits() for side in (found.reliability, found.failure)) >= options.bits - 12
-            if found.accuracy != "proven" or "lower" in found.details or not sharp or certain_digits(found, digits) == digits:
+            sharp = (
+                min(as_ball(side).rel_accuracy_bits() for side in (found.reliability, found.failure))
+                >= options.bits - 12
+            )
+            if (
+                found.accuracy != "proven"
+                or "lower" in found.details
+                or not sharp
+                or certain_digits(found, digits) == digits
+            ):
                 break
             try:
                 again = estimate(problem, replace(options, spare_bits=spare))

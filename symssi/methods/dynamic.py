@@ -46,7 +46,9 @@ def _by_average_shock(hazard: Hazard, options: Options) -> Estimate:
         raise NotApplicable("the rate has no positive bound")
     formulas, laws = standardised(shock.problem, shock.problem.variables, {RUNNING_TIME})
     g, fails = (hazard.on_clock(substitute(part, formulas)) for part in (shock.problem.g, shock.fails))
-    problem = shock.problem.with_limit_state(g + CLOCK / 10**300, laws | {CLOCK: Uniform(low=0, high=hazard.end)})
+    problem = replace(
+        shock.problem.with_limit_state(g, laws | {CLOCK: Uniform(low=0, high=hazard.end)}), carried=(CLOCK,)
+    )
     weight = fails * hazard.rate / peak
     found = auto.best_of(auto.in_floats(Reduction(problem, shock.pivots or (CLOCK,), 1 - weight, weight), options))
     total = found.failure * ball(peak) * end
@@ -56,7 +58,9 @@ def _by_average_shock(hazard: Hazard, options: Options) -> Estimate:
 
 def _routes(hazard: Hazard, options: Options) -> Iterator[Callable[[], Estimate]]:
     if options.method in ("auto", "arb"):
-        yield lambda: _proven(hazard, options.share(1 if options.method == "arb" else 0.5 if options.bits < 80 else 0.8))
+        yield lambda: _proven(
+            hazard, options.share(1 if options.method == "arb" else 0.5 if options.bits < 80 else 0.8)
+        )
     if options.method in ("auto", "quadrature"):
         yield lambda: _by_curve(hazard, options.share(0.6))
     if options.method in ("auto", "sobol"):
@@ -71,7 +75,9 @@ def working_load_warning(problem: Problem, found: Estimate) -> list[str]:
     quiet = replace(problem, shocks=replace(shocks_of(problem), amplitude=sp.S.Zero))
     for time in dict.fromkeys([shocks_of(problem).horizon, sp.S.Zero]):
         try:
-            chance = as_ball(auto.run(at_instant(quiet, time), Options(digits=2, samples=2**14, timeout=1).started()).failure)
+            chance = as_ball(
+                auto.run(at_instant(quiet, time), Options(digits=2, samples=2**14, timeout=1).started()).failure
+            )
         except NoAnswer:
             continue
         if chance.mid() > max((as_ball(found.failure) / 100).mid(), arb("1e-12").mid()):

@@ -51,3 +51,12 @@ class Estimate:
     def widened(self, amount: arb, accuracy: str = "proven") -> "Estimate":
         sides = (as_ball(side) + arb(0, amount.abs_upper()) for side in (self.reliability, self.failure))
         return replace(self, reliability=next(sides), failure=next(sides), accuracy=weakest(self.accuracy, accuracy))
+
+
+def log_odds(found: Estimate) -> arb:
+    """ln(Pf/R), which is infinite where a side is, or may be, 0."""
+    failure, reliability = as_ball(found.failure), as_ball(found.reliability)
+    if not (failure.mid() > 0 and reliability.mid() > 0):
+        return arb("inf") if failure.mid() > 0 else arb("-inf")
+    odds = failure / reliability
+    return odds.log() if odds > 0 else arb((failure.mid() / reliability.mid()).log().mid(), 2)

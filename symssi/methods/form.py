@@ -31,13 +31,20 @@ class Search:
             slope[self.space.linked] = np.linalg.lstsq(self.space.factor.T, slope[self.space.linked])[0]
         values = (from_float(x.item(), 8) for x in self.space.values(point.u[:, None]))
         shares = (from_float(round(share, 10), 6) for share in slope**2 / (slope @ slope))
-        details = {"design_point": Record(zip(labels, values, strict=False)), "importance_factors": Record(zip(labels, shares, strict=True))}
+        details = {
+            "design_point": Record(zip(labels, values, strict=False)),
+            "importance_factors": Record(zip(labels, shares, strict=True)),
+        }
         found = Estimate.of_side(method, "approximate", self.failure, chance, **details)
-        rivals = sum(normal_cdf(arb(-other.distance)) > normal_cdf(arb(-point.distance)) / 20 for other in self.points[1:])
+        rivals = sum(
+            normal_cdf(arb(-other.distance)) > normal_cdf(arb(-point.distance)) / 20 for other in self.points[1:]
+        )
         if rivals:
             found = found.warned(f"{rivals} more design point(s) matter and are left out; use --method auto")
         if len(point.surfaces) > 1:
-            found = found.warned("the design point is a corner of the failure region, which no plane fits; use --method auto")
+            found = found.warned(
+                "the design point is a corner of the failure region, which no plane fits; use --method auto"
+            )
         return found
 
 
@@ -48,7 +55,9 @@ def search(problem: Problem, options: Options) -> Search:
     failure = bool(space.function(g)(np.zeros((space.size, 1)))[0] > 0)
     points = design_points(space, g if failure else negated(g), options.deadline)
     if not points:
-        raise NoAnswer("the search for a design point did not converge: g may never change sign within 37 sd; try --method auto")
+        raise NoAnswer(
+            "the search for a design point did not converge: g may never change sign within 37 sd; try --method auto"
+        )
     return Search(space, failure, points)
 
 

@@ -23,7 +23,9 @@ def _gauss_rule(moments: list[arb]) -> list[tuple[arb, arb]]:
         return []
     hankel = arb_mat([moments[row : row + k] for row in range(k)])
     lower_terms = hankel.solve(arb_mat([[-moment] for moment in moments[k:]])).entries()
-    nodes = [root.real for root in acb_poly([*lower_terms, 1]).roots(tol=arb(2) ** -(ctx.prec // 3), maxprec=2 * ctx.prec)]
+    nodes = [
+        root.real for root in acb_poly([*lower_terms, 1]).roots(tol=arb(2) ** -(ctx.prec // 3), maxprec=2 * ctx.prec)
+    ]
     weights = arb_mat([[node**row for node in nodes] for row in range(k)]).solve(arb_mat([[m] for m in moments[:k]]))
     return list(zip(nodes, weights.entries(), strict=True))
 
@@ -43,7 +45,11 @@ def run(problem: Problem, options: Options) -> Estimate:
         options.deadline.check()
         with ctx.workprec((4 * options.bits + 60 * options.order) << doubling):
             try:
-                low, high = _bounds([ball(series.moment(k)) for k in range(options.order + 1)]) if series.factors else [(-ball(series.moment(1))).exp()] * 2
+                low, high = (
+                    _bounds([ball(series.moment(k)) for k in range(options.order + 1)])
+                    if series.factors
+                    else [(-ball(series.moment(1))).exp()] * 2
+                )
             except (ZeroDivisionError, ValueError):  # the precision is too low to solve for the rule
                 continue
             lower, upper = (low, high) if series.survives else (1 - high, 1 - low)

@@ -42,4 +42,7 @@ def along(problem: Problem, times: Sequence[sp.Expr], options: Options) -> list[
             estimates = list(map(beside, recur(problem, times, options), estimates))
         last = times.index(shocks_of(problem).horizon)
         estimates[last] = estimates[last].warned(*dynamic.working_load_warning(problem, estimates[last]))
-        return [finish(with_mass(undefined.joined(found, options) if time else found, problem), options) for time, found in zip(times, estimates, strict=True)]
+        return [
+            finish(with_mass(undefined.joined(found, options) if time else found, problem), options)
+            for time, found in zip(times, estimates, strict=True)
+        ]

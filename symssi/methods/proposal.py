@@ -32,7 +32,9 @@ class Proposal:
     @classmethod
     def mixed(cls, *parts: tuple[float, "Proposal"]) -> "Proposal":
         shares = np.concatenate([share * part.shares for share, part in parts])
-        return cls(shares, *(np.concatenate([getattr(part, name) for _, part in parts]) for name in ("means", "spreads")))
+        return cls(
+            shares, *(np.concatenate([getattr(part, name) for _, part in parts]) for name in ("means", "spreads"))
+        )
 
     def points(self, choice: Array, normal: Array) -> Array:
         """From uniform numbers that pick the components, and standard normal ones."""
@@ -90,13 +92,23 @@ def _adapted(current: Proposal, u: Array, weights: Array) -> Proposal:
     return Proposal(shares / shares.sum(), trust * means + (1 - trust) * current.means, spreads)
 
 
-def propose(space: Space, g: sp.Expr, size: int, weight: Callable[[Array], Array], rng: np.random.Generator, deadline: Deadline, draws: int = 8192) -> Proposal:
+def propose(
+    space: Space,
+    g: sp.Expr,
+    size: int,
+    weight: Callable[[Array], Array],
+    rng: np.random.Generator,
+    deadline: Deadline,
+    draws: int = 8192,
+) -> Proposal:
     """For E[weight] over the first `size` variables of the space, where the weight is large about g ≤ 0."""
     first = current = _first_guess(space, g, size, rng, deadline)
     plain = Proposal.around(np.zeros((1, size)), np.ones(1))
 
     def guarded() -> Proposal:
-        return Proposal.mixed((_PLAIN_SHARE, plain), (_UNADAPTED_SHARE, first), (1 - _PLAIN_SHARE - _UNADAPTED_SHARE, current))
+        return Proposal.mixed(
+            (_PLAIN_SHARE, plain), (_UNADAPTED_SHARE, first), (1 - _PLAIN_SHARE - _UNADAPTED_SHARE, current)
+        )
 
     for _ in range(_ROUNDS):
         u = guarded().points(rng.random(draws), rng.standard_normal((size, draws)))

@@ -19,12 +19,16 @@ _POINTS_A_SECOND = 3e6  # a budget in points, unlike one in seconds, gives the s
 def from_reduction(reduction: Reduction, options: Options) -> Estimate:
     problem, continuous = reduction.problem, reduction.continuous
     if not 1 <= len(continuous) <= MOST_DIMENSIONS:
-        raise NotApplicable(f"{len(continuous)} dimensions are left after reduction, and it takes 1 to {MOST_DIMENSIONS}")
+        raise NotApplicable(
+            f"{len(continuous)} dimensions are left after reduction, and it takes 1 to {MOST_DIMENSIONS}"
+        )
     sides = [summed(reduction.side(side), {x: problem.laws[x] for x in reduction.discrete}) for side in (False, True)]
     sampler = Sobol(reduction, options)
     weight = Space(problem, continuous).function(sides[sampler.failure])
     budget = _POINTS_A_SECOND * options.timeout
-    (value,), (error,) = cubature(lambda u: weight(u)[..., None], len(continuous), 1, options.tolerance, options.deadline, most=budget)
+    (value,), (error,) = cubature(
+        lambda u: weight(u)[..., None], len(continuous), 1, options.tolerance, options.deadline, most=budget
+    )
     ball = with_float_errors(value, error, bool(problem.links))
     # A rule can step over a narrow region, but the sampler is sent there by the design points.
     check = run_sampler(sampler, replace(options.started(), samples=2**16, executor=None, jobs=1, progress=None))

@@ -45,14 +45,22 @@ def recur(problem: Problem, times: Sequence[sp.Expr], options: Options) -> list[
     """A time that is no multiple of the step ends a shorter one."""
     hazard, wanted = Hazard.of(problem), np.array([to_float(time) for time in times])
     fixed = [x for x in shocks_of(problem).fixed if x in problem.variables]
-    if (work := options.nodes ** len(fixed) * (1 + int(wanted.max() / options.step))) > _MOST_VALUES or options.nodes ** len(fixed) > 10**7 or wanted.max() / options.step > 10**7:
-        raise InputError(f"the recurrence would take {work:,} values of the hazard; use fewer --nodes or a longer --step")
+    if (
+        (work := options.nodes ** len(fixed) * (1 + int(wanted.max() / options.step))) > _MOST_VALUES
+        or options.nodes ** len(fixed) > 10**7
+        or wanted.max() / options.step > 10**7
+    ):
+        raise InputError(
+            f"the recurrence would take {work:,} values of the hazard; use fewer --nodes or a longer --step"
+        )
     values, masses = _grid(problem, fixed, options.nodes)
     rate = FloatHazard(hazard, fixed, 1e-10, options.deadline)
 
     def per_time(time: Array, rows: slice) -> Array:
         clock = np.maximum(time, 1e-60) ** (1 / hazard.order)
-        return rate(clock[None], *(value[rows, None] for value in values)) / (hazard.order * clock ** (hazard.order - 1))
+        return rate(clock[None], *(value[rows, None] for value in values)) / (
+            hazard.order * clock ** (hazard.order - 1)
+        )
 
     whole = np.floor(wanted / options.step + 1e-9).astype(int)
     steps, failure = np.arange(whole.max() + 1) * options.step, np.zeros(len(wanted))
@@ -62,7 +70,9 @@ def recur(problem: Problem, times: Sequence[sp.Expr], options: Options) -> list[
         drops = np.pad((at_steps[:, 1:] + at_steps[:, :-1]) * options.step / 2, ((0, 0), (1, 0)))
         last = (at_steps[:, whole] + per_time(wanted, rows)) * np.maximum(wanted - steps[whole], 0) / 2
         if not max(drops.max(), last.max()) < 1:
-            raise NoAnswer("more than one breaking shock falls in a step, so the recurrence turns negative; shorten --step")
+            raise NoAnswer(
+                "more than one breaking shock falls in a step, so the recurrence turns negative; shorten --step"
+            )
         failure -= masses[rows] @ np.expm1(np.log1p(-drops).cumsum(1)[:, whole] + np.log1p(-last))
     return [Estimate.of_side("recurrence", "approximate", True, arb(value)) for value in failure.tolist()]
 

@@ -133,12 +133,18 @@ def run_sampler(sampler: Sampler, options: Options) -> Estimate:
         for size, value in blocks:
             tally.add(size, value)
             if options.progress:
-                options.progress(f"{sampler.name}: {tally.draws:,} samples, Pf ≈ {tally.history[-1][1]:.3g} ± {tally.error:.2g}")
+                options.progress(
+                    f"{sampler.name}: {tally.draws:,} samples, Pf ≈ {tally.history[-1][1]:.3g} ± {tally.error:.2g}"
+                )
             if options.samples is None and tally.blocks >= sampler.least_blocks:
                 hopeless = not sampler.counts and not tally.total and tally.blocks >= 4 * sampler.least_blocks
                 if tally.relative_error <= SAMPLING_TARGET or hopeless:
                     break
-            if options.deadline.passed and tally.draws != options.samples and tally.blocks >= min(4, sampler.least_blocks):
+            if (
+                options.deadline.passed
+                and tally.draws != options.samples
+                and tally.blocks >= min(4, sampler.least_blocks)
+            ):
                 warnings.append(f"the time ran out after {tally.draws:,} samples; allow more with --timeout")
                 break
     except KeyboardInterrupt:
@@ -150,11 +156,18 @@ def run_sampler(sampler: Sampler, options: Options) -> Estimate:
         blocks.close()
     smaller = min(tally.mean, 1 - tally.mean)
     if smaller <= 0:
-        warnings.append(f"no {'failure' if (tally.mean == 0) == sampler.failure else 'survival'} was drawn, so the error is only an upper limit")
+        warnings.append(
+            f"no {'failure' if (tally.mean == 0) == sampler.failure else 'survival'} was drawn, so the error is only an upper limit"
+        )
     elif not sampler.counts and tally.relative_error > 0.3:
         warnings.append("the estimate rests on few effective draws, so its interval is itself uncertain; draw more")
     failure = tally.mean if sampler.failure else 1 - tally.mean
-    details = {"samples": tally.draws, "seed": options.seed, "_history": tuple(tally.history), "_interrupted": interrupted}
+    details = {
+        "samples": tally.draws,
+        "seed": options.seed,
+        "_history": tuple(tally.history),
+        "_interrupted": interrupted,
+    }
     if smaller > 0:
         details |= {"variance": rounded(Decimal(tally.spread) ** 2, 3), "cov": from_float(tally.spread / failure, 3)}
     ball = arb(min(tally.mean, 1.0), tally.error)

@@ -94,10 +94,12 @@ class Result:
         return rf"${values}{error}{index}\quad\text{{({text_latex(self.accuracy)}, {text_latex(self.method)})}}$"
 
 
-def _loose(ball: arb, digits: int, to_error: bool) -> tuple[Number, Number]:
+def loosely(ball: arb, digits: int, to_error: bool = False) -> tuple[Number, Number]:
     """A value that is not proven, to the digits asked or to the second digit of its error."""
     low, high = dg.ends(ball, digits)
-    middle, radius = (EXACT.multiply(part, Decimal("0.5")) for part in (EXACT.add(high, low), EXACT.subtract(high, low)))
+    middle, radius = (
+        EXACT.multiply(part, Decimal("0.5")) for part in (EXACT.add(high, low), EXACT.subtract(high, low))
+    )
     if ball.mid().is_zero():
         return Number(0), dg.rounded_up(radius)
     reached = middle.adjusted() - dg.rounded_up(radius).adjusted() + 2 if radius else digits
@@ -119,11 +121,14 @@ def _index(estimate: Estimate, digits: int) -> Number | None:
     if estimate.accuracy in ("exact", "proven"):
         value, _, count = dg.certain(index, digits)
         return value if count and 0 < side < 1 else None
-    return _loose(index, digits if 0 < side < 1 else 2, False)[0] if index.is_finite() else None
+    return loosely(index, digits if 0 < side < 1 else 2)[0] if index.is_finite() else None
 
 
 def certain_digits(estimate: Estimate, digits: int) -> int:
-    return min(dg.certain(side, digits)[2] if not side.is_zero() else digits for side in map(as_ball, (estimate.reliability, estimate.failure)))
+    return min(
+        dg.certain(side, digits)[2] if not side.is_zero() else digits
+        for side in map(as_ball, (estimate.reliability, estimate.failure))
+    )
 
 
 def finish(estimate: Estimate, options: Options) -> Result:
@@ -136,14 +141,14 @@ def finish(estimate: Estimate, options: Options) -> Result:
         details["exact"] = estimate.reliability
     elif accuracy == "approximate":
         digits, error = min(digits, 12), None
-        reliability, failure = (_loose(side.mid(), digits, False)[0] for side in sides)
+        reliability, failure = (loosely(side.mid(), digits)[0] for side in sides)
     elif accuracy == "proven" and "lower" not in details:
         reliability, (failure, error, _) = dg.certain(sides[0], digits)[0], dg.certain(sides[1], digits)
         if (count := certain_digits(estimate, digits)) < digits:
             warnings.append(f"only {count} of the {digits} digits asked are certain" + _why(options))
     else:
         to_error = accuracy == "statistical" or "lower" in details
-        (reliability, _), (failure, error) = (_loose(side, digits, to_error) for side in sides)
+        (reliability, _), (failure, error) = (loosely(side, digits, to_error) for side in sides)
         if accuracy == "estimated" and estimate.relative_error > 5 * 0.1**digits:
             warnings.append(f"the error is larger than {digits} digits allow" + _why(options))
     index = None if "lower" in details else _index(estimate, digits)
@@ -151,4 +156,6 @@ def finish(estimate: Estimate, options: Options) -> Result:
 
 
 def _why(options: Options) -> str:
-    return "; the time ran out, so allow more with --timeout" if options.deadline.remaining < options.timeout / 2 else ""
+    return (
+        "; the time ran out, so allow more with --timeout" if options.deadline.remaining < options.timeout / 2 else ""
+    )

@@ -1,6 +1,7 @@
 """Sampling under shocks: the shock process itself, and an average over many fixed variables."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -53,7 +54,13 @@ class Thinning(Sampler):
         fresh = Space(timed, [*laws, *(x for x in shock.kept if x not in formulas)])
         if self.counts:
             return fixed, fresh, fresh.indicator([CLOCK, *fixed.variables])
-        return fixed, fresh, to_numpy(self.hazard.on_clock(substitute(shock.fails, formulas)), [*fresh.symbols, CLOCK, *fixed.variables])
+        return (
+            fixed,
+            fresh,
+            to_numpy(
+                self.hazard.on_clock(substitute(shock.fails, formulas)), [*fresh.symbols, CLOCK, *fixed.variables]
+            ),
+        )
 
     def block(self, rng: np.random.Generator, size: int) -> float:
         fixed, fresh, breaks = self.parts
@@ -72,7 +79,9 @@ class Thinning(Sampler):
                 clock, given = rng.uniform(low, high, len(who)), [value[who] for value in values]
                 real = rng.random(len(who)) * bound < rate(clock, *given)
                 with np.errstate(divide="ignore"):
-                    log_life += np.bincount(who, np.log1p(-breaks(*fresh.draw(rng, len(who)), clock, *given) * real), size)
+                    log_life += np.bincount(
+                        who, np.log1p(-breaks(*fresh.draw(rng, len(who)), clock, *given) * real), size
+                    )
         return float(-np.expm1(log_life).mean())
 
 
@@ -89,13 +98,15 @@ class OverFixed(Sobol):
     def __init__(self, hazard: Hazard, options: Options) -> None:
         self.hazard, problem = hazard, hazard.problem
         used = sp.Tuple(*(x for x in shocks_of(problem).fixed if x in problem.variables))
-        last = at_instant(problem, shocks_of(problem).horizon)
-        last = last.with_limit_state(last.g + sp.Add(*(x for x in used if x not in last.variables)) / 10**300)
+        last = replace(at_instant(problem, shocks_of(problem).horizon), carried=tuple(used))
         super().__init__(Reduction(last, (), used, used), options)
 
     def side(self, failure: bool) -> Callable[[Array], Array]:
         space = Space(self.reduction.problem, self.reduction.kept)
-        rate, edges = FloatHazard(self.hazard, space.variables, 1e-6, Deadline()), panel_edges(np.array([to_float(self.hazard.end)]))
+        rate, edges = (
+            FloatHazard(self.hazard, space.variables, 1e-6, Deadline()),
+            panel_edges(np.array([to_float(self.hazard.end)])),
+        )
 
         def weight(u: Array) -> Array:
             summed = rate.summed(edges, space.values(u)[: space.size], u.shape[1])[0][:, -1]

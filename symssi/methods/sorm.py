@@ -26,7 +26,9 @@ def run(problem: Problem, options: Options) -> Estimate:
     rows = [tangents @ (surface(point.u + _STEP * t)[1] - surface(point.u - _STEP * t)[1]) for t in tangents]
     bend = np.reshape(rows, (len(tangents), len(tangents))) / (2 * _STEP * np.linalg.norm(gradient))
     factors = 1 + np.sqrt(2 / np.pi) / erfcx(point.distance / np.sqrt(2)) * np.linalg.eigvalsh((bend + bend.T) / 2)
-    chance = normal_cdf(arb(-point.distance)) * arb(-np.log(factors).sum() / 2).exp() if (factors > 1e-3).all() else arb(1)
+    chance = (
+        normal_cdf(arb(-point.distance)) * arb(-np.log(factors).sum() / 2).exp() if (factors > 1e-3).all() else arb(1)
+    )
     if not chance < 1:
         raise NoAnswer("the limit state curves toward the origin too sharply for SORM's formula; try --method auto")
     return found.estimate("sorm", chance)

@@ -25,7 +25,9 @@ Function = Callable[[Array], Array]
 _SHARE, _MOVES, _PILOT, _MOST_LEVELS = 0.2, 4, 2000, 430
 
 
-def _spread(rng: np.random.Generator, g: Function, u: Array, values: Array, level: float, step: float, size: int) -> tuple[Array, Array, float]:
+def _spread(
+    rng: np.random.Generator, g: Function, u: Array, values: Array, level: float, step: float, size: int
+) -> tuple[Array, Array, float]:
     """`size` points below the level, grown from those given by moves that keep the normal law; and the share accepted."""
     parents = rng.permutation(len(values))[np.arange(size) % len(values)]
     u, values, accepted = u[:, parents], values[parents], 0.0
@@ -36,7 +38,9 @@ def _spread(rng: np.random.Generator, g: Function, u: Array, values: Array, leve
     return u, values, accepted / _MOVES
 
 
-def descend(rng: np.random.Generator, g: Function, dimensions: int, deadline: Deadline) -> tuple[list[tuple[float, float]], Array]:
+def descend(
+    rng: np.random.Generator, g: Function, dimensions: int, deadline: Deadline
+) -> tuple[list[tuple[float, float]], Array]:
     """The levels of g with a step size for each, and points where g ≤ 0."""
     u = rng.standard_normal((dimensions, _PILOT))
     values, levels, step = g(u), [], 0.7  # type: Array, list[tuple[float, float]], float

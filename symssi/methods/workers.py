@@ -32,7 +32,9 @@ def executor_for(options: Options) -> Iterator[Executor | None]:
         pool.shutdown(cancel_futures=True)
 
 
-def submit_in_order(executor: Executor, function: Callable[..., Any], jobs: Iterable[tuple[Any, ...]], workers: int) -> Iterator[Any]:
+def submit_in_order(
+    executor: Executor, function: Callable[..., Any], jobs: Iterable[tuple[Any, ...]], workers: int
+) -> Iterator[Any]:
     """Only a few jobs a worker are out at a time, so there may be no end to them."""
     ahead = 2 * workers if workers > 1 else 4 * (os.cpu_count() or 1)
     pending: deque[Future[Any]] = deque()

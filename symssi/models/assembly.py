@@ -78,7 +78,11 @@ def assemble(entries: Entries) -> tuple[Problem, dict[sp.Symbol, sp.Expr], dict[
     """The problem with its parameters as symbols; their definitions; and the named formulas of random variables."""
     sides = set(entries.sides) - {"rate", "amplitude"}
     if sides not in ({"strength", "stress"}, {"limit_state"}):
-        found = f"has only {' and '.join(sorted(sides))}" if len(sides) == 1 else f"has {', '.join(sorted(sides)) or 'none'}"
+        found = (
+            f"has only {' and '.join(sorted(sides))}"
+            if len(sides) == 1
+            else f"has {', '.join(sorted(sides)) or 'none'}"
+        )
         raise InputError(f"a model needs both strength and stress, or else limit_state alone; this one {found}")
     names, laws, labels = _name_draws(entries)
     if len(laws) > limits.VARIABLES:
@@ -104,7 +108,9 @@ def assemble(entries: Entries) -> tuple[Problem, dict[sp.Symbol, sp.Expr], dict[
     shocks = _shocks(entries, written, laws, labels, derived) if "rate" in written else None
     _check_links(entries.correlations, laws, shocks)
     stress = written.get("stress", sp.S.Zero)
-    problem = Problem(strength, stress, laws, entries.ties_survive, entries.correlations, shocks, entries.assume, labels)
+    problem = Problem(
+        strength, stress, laws, entries.ties_survive, entries.correlations, shocks, entries.assume, labels
+    )
     return problem, {x: formula for x, formula in formulas.items() if x not in random}, derived
 
 
@@ -139,7 +145,9 @@ def _check_links(links: Sequence[Correlation], laws: Mapping[sp.Symbol, Law], sh
     for link in links:
         for x in (link.first, link.second):
             if x not in laws:
-                raise InputError(f"correlation: '{x.name}' is no variable with a law; {suggest(x.name, map(str, laws))}")
+                raise InputError(
+                    f"correlation: '{x.name}' is no variable with a law; {suggest(x.name, map(str, laws))}"
+                )
             law = laws[x]
             if not issubclass(law.family if isinstance(law, Fitted) else type(law), Continuous):
                 raise InputError(f"correlation: {x.name} is discrete; only continuous variables can be correlated")

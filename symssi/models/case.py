@@ -19,7 +19,9 @@ class Case:
         self.template, values, derived = assemble(entries)
         self.values: Mapping[sp.Symbol, sp.Expr] = values
         self.derived, self.has_sides = derived, "strength" in entries.sides
-        self.mentioned = {x for entry in (*entries.sides.values(), *entries.definitions.values()) for x in entry.formula.free_symbols}
+        self.mentioned = {
+            x for entry in (*entries.sides.values(), *entries.definitions.values()) for x in entry.formula.free_symbols
+        }
         self.problem()  # so that a wrong value is reported at once
 
     @property

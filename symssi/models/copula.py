@@ -119,7 +119,9 @@ def float_factor(problem: Problem, variables: Sequence[sp.Symbol]) -> Any:
 def check(problem: Problem) -> None:
     """Refuse a coefficient or a matrix that no variables can have."""
     for link in problem.correlations:
-        if link.value.is_number and not (problem.laws[link.first].free_symbols | problem.laws[link.second].free_symbols):
+        if link.value.is_number and not (
+            problem.laws[link.first].free_symbols | problem.laws[link.second].free_symbols
+        ):
             rho(problem, link)
     linked = [x for x in problem.laws if any(x in (link.first, link.second) for link in problem.correlations)]
     parts = [*(link.value for link in problem.correlations), *(problem.laws[x] for x in linked)]

@@ -142,7 +142,7 @@ def _overridden(base: Entries, given: Mapping[Any, Any], reader: EntryReader) ->
                 changes["fixed"] = [named_symbol(name) for name in listed(shocks["fixed"])]
     if "ties" in given:
         if (ties := str(given.pop("ties")).lower()) not in ("fail", "survive"):
-            raise InputError(f"ties: it must be \"fail\" or \"survive\"; got '{clip(ties)}'")
+            raise InputError(f'ties: it must be "fail" or "survive"; got \'{clip(ties)}\'')
         changes["ties_survive"] = ties == "survive"
     if "correlation" in given:
         changes["correlations"] = read_correlations(given.pop("correlation"))

@@ -83,7 +83,9 @@ def table(key: str, value: Any, known: Sequence[str] | None = None) -> dict[Any,
         raise InputError(f"{key}: it must be a table of names and values, written under [{key}]")
     for name in value if known is not None else ():
         if name not in (known or ()):
-            raise InputError(f"{key + ': ' if key else ''}unknown key '{clip(name)}'; {suggest(str(name), known or ())}")
+            raise InputError(
+                f"{key + ': ' if key else ''}unknown key '{clip(name)}'; {suggest(str(name), known or ())}"
+            )
     return dict(value)
 
 

@@ -44,6 +44,7 @@ class Problem:
     assume: tuple[sp.Basic, ...] = ()
     # What the user calls a variable that has no name of its own, such as "strength".
     labels: Mapping[sp.Symbol, str] = field(default_factory=dict)
+    carried: tuple[sp.Symbol, ...] = ()  # variables that matter though g does not hold them, as in a random rate
 
     @cached_property
     def g(self) -> sp.Expr:
@@ -53,7 +54,7 @@ class Problem:
     @cached_property
     def variables(self) -> list[sp.Symbol]:
         used = self.g.free_symbols | (self.shocks.rate.free_symbols if self.shocks else set())
-        return [x for x in self.laws if x in used]
+        return [x for x in self.laws if x in used or x in self.carried]
 
     @property
     def discrete(self) -> list[sp.Symbol]:

@@ -12,10 +12,14 @@ from symssi.formulas.exact import rational
 from symssi.models.numerals import decimal_mark, looks_numeric, read_number
 from symssi.models.tables import Table, folded, read_table
 
-_FLAGS = dict.fromkeys(("1", "1.0", "1,0", "true", "yes"), True) | dict.fromkeys(("0", "0.0", "0,0", "false", "no"), False)
+_FLAGS = dict.fromkeys(("1", "1.0", "1,0", "true", "yes"), True) | dict.fromkeys(
+    ("0", "0.0", "0,0", "false", "no"), False
+)
 
 
-def read_sample(folder: Path, source: Mapping[str, str], notes: list[str]) -> tuple[list[sp.Rational], list[bool] | None]:
+def read_sample(
+    folder: Path, source: Mapping[str, str], notes: list[str]
+) -> tuple[list[sp.Rational], list[bool] | None]:
     """The values, and which are right-censored. What had to be assumed is added to `notes`."""
     name, found = source["data"], []  # type: str, list[str]
     with located(clip(name, 200)):
@@ -47,7 +51,9 @@ def _only_numbers(table: Table, others: list[str]) -> int:
     columns = [i for i in range(len(table.header)) if i not in taken]
     numeric = [i for i in columns if any(looks_numeric(cell) for _, cell in table.cells(i)[:50])]
     if len(numeric or columns) != 1:
-        raise InputError(f"say which column holds the values with column='…'; it has {clip(', '.join(table.header), 200)}")
+        raise InputError(
+            f"say which column holds the values with column='…'; it has {clip(', '.join(table.header), 200)}"
+        )
     return (numeric or columns)[0]
 
 

@@ -40,7 +40,9 @@ class Space:
     def values(self, u: Sequence[Array] | Array) -> list[Array]:
         """The variables, followed by the scores of those that are correlated."""
         z = self.scores(u)
-        return [law.from_normal(score) for law, score in zip(self.variates, z, strict=True)] + [z[i] for i in self.linked]
+        return [law.from_normal(score) for law, score in zip(self.variates, z, strict=True)] + [
+            z[i] for i in self.linked
+        ]
 
     def draw(self, rng: np.random.Generator, count: int) -> list[Array]:
         if self.linked:

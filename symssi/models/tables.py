@@ -127,7 +127,9 @@ def _sheets(data: bytes, only: str | None) -> dict[str, list[Row]]:
 
     try:
         if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist()) > 4 * limits.DATA_BYTES:
-            raise InputError(f"unpacked, the workbook is larger than {4 * limits.DATA_BYTES // 10**6} MB; save it as CSV")
+            raise InputError(
+                f"unpacked, the workbook is larger than {4 * limits.DATA_BYTES // 10**6} MB; save it as CSV"
+            )
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles, which are not read
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)

@@ -35,7 +35,9 @@ class _Rules:
         for axis in range(self.dimensions):
             u = low[:, axis, None] + (high - low)[:, axis, None] * nodes
             axes.append(u.reshape([len(low), *(len(nodes) if k == axis else 1 for k in range(self.dimensions))]))
-        weight = reduce(np.multiply, map(normal_density, axes), (high - low).prod(1).reshape([-1] + [1] * self.dimensions))
+        weight = reduce(
+            np.multiply, map(normal_density, axes), (high - low).prod(1).reshape([-1] + [1] * self.dimensions)
+        )
         self.points += weight.size
         with np.errstate(invalid="ignore"):
             values = np.where(weight[..., None] > 1e-290, self.function(axes) * weight[..., None], 0)
@@ -69,7 +71,13 @@ class _Rules:
 
 
 def cubature(
-    function: Integrand, dimensions: int, outputs: int, tolerance: float, deadline: Deadline, watched: int | None = None, most: float = np.inf
+    function: Integrand,
+    dimensions: int,
+    outputs: int,
+    tolerance: float,
+    deadline: Deadline,
+    watched: int | None = None,
+    most: float = np.inf,
 ) -> tuple[Array, Array]:
     """E[function(U)] and its error, refined until the first `watched` outputs are within the relative tolerance.
 
@@ -113,7 +121,9 @@ def cubature(
             if not deadline.passed:
                 raise
             return total, spread
-        low, high, value, error, axis = (np.concatenate([old[kept], part]) for old, part in zip((low, high, value, error, axis), new, strict=True))
+        low, high, value, error, axis = (
+            np.concatenate([old[kept], part]) for old, part in zip((low, high, value, error, axis), new, strict=True)
+        )
 
 
 def _halves(rules: _Rules, low: Array, high: Array, value: Array, axis: Array) -> tuple[Array, ...]:

@@ -21,6 +21,10 @@ _MOST_CELLS = 3000
 _MOST_TERMS = 100_000
 
 
+class NoValue(NoAnswer):
+    """The formula itself has no finite real value here."""
+
+
 class _Ray:
     """An integrand on (0, length), with a guess at how much a cell of it can hold."""
 
@@ -197,6 +201,8 @@ def sum_function(node: sp.Sum, variables: list[sp.Symbol]) -> Callable[..., Any]
                 return running
         # Extrapolation would also give a value to a series that diverges.
         late, early = (max(map(abs, terms[start : start + 10])) for start in (1980, 990))
+        if abs(terms[-1] * terms[1000]) >= 0.999 * abs(terms[1001] * terms[-2]) and late > 1e6 * early:
+            raise NoValue("its series diverges")
         alternating = terms[-1] * terms[-2] < 0
         if not late < early * (0.99 if alternating else 0.48):
             raise NoAnswer("a series does not converge here, or does so too slowly")
@@ -222,8 +228,10 @@ def constant(expr: sp.Expr, digits: int) -> tuple[Any, Any]:
                 if isinstance(error, NoAnswer) or extra >= 100:
                     raise NoAnswer("mpmath finds no value there") from None
                 continue
+            if mpmath.im(value) and extra < 100:  # it may be a rounding error
+                continue
             if not mpmath.isfinite(value) or abs(mpmath.im(value)) > abs(value) / mpf(10) ** digits:
-                raise NoAnswer("it has no finite real value there")
+                raise NoValue("it has no finite real value")
             value = mpmath.re(value)
             # A result of 0 may be all cancellation, so it is believed only at a high precision.
             if previous is not None and (value or extra >= 400):

@@ -65,5 +65,7 @@ def integrate_panels(
 
 def normal_average(function: Callable[[Array, Array], Array], count: int, tolerance: float) -> tuple[Array, Array]:
     """E[function(U, row)] for a standard normal U, and its error."""
-    values, errors = integrate_panels(lambda u, rows: function(u, rows) * normal_density(u), NORMAL_EDGES, count, tolerance)
+    values, errors = integrate_panels(
+        lambda u, rows: function(u, rows) * normal_density(u), NORMAL_EDGES, count, tolerance
+    )
     return values.sum(1), errors.sum(1)

@@ -29,7 +29,13 @@ def _opening(problem: Problem, series: Series, order: int) -> list[Step]:
 def _bracket(series: Series, order: int, lower: sp.Expr, upper: sp.Expr, steps: list[Step]) -> Formulas:
     middle, half = (sp.expand_mul((upper + side * lower) / 2, deep=False) for side in (1, -1))
     reason = "The midpoint approximates R, and errs by at most half the width."
-    steps.append(Step(reason, (Words("midpoint", r"\text{midpoint}"), IS, middle), (Words("half-width", r"\text{half-width}"), IS, half)))
+    steps.append(
+        Step(
+            reason,
+            (Words("midpoint", r"\text{midpoint}"), IS, middle),
+            (Words("half-width", r"\text{half-width}"), IS, half),
+        )
+    )
     needs = tuple(need for need in series.needs(order) if not need.margin.is_number)
     return Formulas(middle, 1 - middle, tuple(steps), needs, (lower, upper))
 
@@ -38,7 +44,9 @@ def series_bounds(problem: Problem, order: int, pivot: str | None) -> Formulas:
     series, u = series_of(problem, pivot), fresh(problem, "L")
     lower, upper = (series.partial_sum(n) for n in series.orders(order))
     reason = "Cut after an odd power, the series of exp(−L) lies below it for all L > 0; after an even power, above."
-    expansion = Step(reason, (sp.exp(-u), Words(" ≈ ", r" \approx "), sp.exp(-u).series(u, 0, min(order, 8) + 1).removeO()))
+    expansion = Step(
+        reason, (sp.exp(-u), Words(" ≈ ", r" \approx "), sp.exp(-u).series(u, 0, min(order, 8) + 1).removeO())
+    )
     return _bracket(series, order, lower, upper, [*_opening(problem, series, order), expansion])
 
 

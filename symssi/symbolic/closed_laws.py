@@ -79,7 +79,9 @@ def extreme(kind: Any, laws: Sequence[Any]) -> Continuous:
     return Combined(density=density, below=below, above=above, low=low, high=high)
 
 
-def from_independent(problem: Problem, members: Sequence[sp.Symbol], scores: Sequence[sp.Symbol]) -> dict[sp.Symbol, sp.Expr]:
+def from_independent(
+    problem: Problem, members: Sequence[sp.Symbol], scores: Sequence[sp.Symbol]
+) -> dict[sp.Symbol, sp.Expr]:
     """Correlated normal and lognormal variables as formulas in independent scores, by Cholesky's factor."""
     rest, mixed = sp.Matrix(copula.matrix(problem, members)), sp.zeros(len(members), 1)
     for k, score in enumerate(scores):

@@ -24,7 +24,7 @@ from symssi.symbolic.formulas import Formulas
 from symssi.symbolic.layout import aligned_latex, display_latex
 from symssi.symbolic.shocks import life_formulas
 from symssi.symbolic.signs import Facts, requirements, signed, unsigned
-from symssi.symbolic.steps import FOLLOWS, IS, PF, R, Line, Step, Words, above_zero, probability
+from symssi.symbolic.steps import FOLLOWS, IS, PF, Line, R, Step, Words, above_zero, probability
 from symssi.symbolic.undefined import made_total
 from symssi.symbolic.verification import value_of
 
@@ -57,7 +57,9 @@ class Derivation:
         from symssi.symbolic.lambdified import lambdified
 
         found = self._formulas
-        choices = {"reliability": found.holds, "failure_probability": found.fails} | dict(zip(("lower", "upper"), found.bounds or (), strict=False))
+        choices = {"reliability": found.holds, "failure_probability": found.fails} | dict(
+            zip(("lower", "upper"), found.bounds or (), strict=False)
+        )
         if quantity not in choices:
             raise InputError(f"there is no quantity '{quantity}'; {suggest(quantity, choices)}")
         return lambdified(choices[quantity], self._symbols, found.needs)
@@ -74,11 +76,19 @@ class Derivation:
 
     def latex(self) -> str:
         """The steps and the result, as a fragment for a document that loads amsmath and graphicx."""
-        return "\n\n".join("\n".join([text_latex(step.reason), *map(display_latex, step.lines)]) for step in (*self.steps, *self._conclusion())) + "\n"
+        return (
+            "\n\n".join(
+                "\n".join([text_latex(step.reason), *map(display_latex, step.lines)])
+                for step in (*self.steps, *self._conclusion())
+            )
+            + "\n"
+        )
 
     def _repr_markdown_(self) -> str:
         steps = (*self.steps, *self._conclusion())
-        return "\n\n".join(part for step in steps for part in (step.reason, *(f"$${aligned_latex(line)}$$" for line in step.lines)))
+        return "\n\n".join(
+            part for step in steps for part in (step.reason, *(f"$${aligned_latex(line)}$$" for line in step.lines))
+        )
 
     def _repr_latex_(self) -> str:
         return f"$${aligned_latex(self._conclusion()[0].lines[0])}$$"
@@ -95,7 +105,9 @@ class Derivation:
 def must_be_positive(problem: Problem) -> list[sp.Symbol]:
     """The symbols of Custom laws that give a law when all are positive, and none when that one is negative."""
     found = []
-    for law in (law for x in problem.variables for law in (problem.laws[x], *problem.laws[x].parts) if isinstance(law, Custom)):
+    for law in (
+        law for x in problem.variables for law in (problem.laws[x], *problem.laws[x].parts) if isinstance(law, Custom)
+    ):
         symbols = by_name(law.free_symbols)
         known = {need.margin for need in requirements(problem)}
         if known >= set(symbols):
@@ -103,7 +115,12 @@ def must_be_positive(problem: Problem) -> list[sp.Symbol]:
         needs = [*requirements(problem), *(positive(x.name, x) for x in symbols)]
         for point in Domain(symbols, needs, set(), []).points(PLAIN, 6):
             if _is_law(law, point):
-                found += [x for x in symbols if x not in known and not any(_is_law(law, {**point, x: k * point[x]}) for k in (-1, -sp.Rational(1, 20)))]
+                found += [
+                    x
+                    for x in symbols
+                    if x not in known
+                    and not any(_is_law(law, {**point, x: k * point[x]}) for k in (-1, -sp.Rational(1, 20)))
+                ]
                 break
     return list(dict.fromkeys(found))
 
@@ -124,15 +141,25 @@ def _statement(problem: Problem) -> Step:
     kind = "are linked by a Gaussian copula" if problem.links else "are independent"
     more = f" The first {len(laws)} of {len(problem.variables)} are shown." * (len(laws) < len(problem.variables))
     left = Words("p(t)", "p(t)") if problem.shocks else R
-    return Step(f"The model. Its variables {kind}.{more}" if len(laws) > 1 else "The model.", (left, IS, *probability(event)), *laws)
+    return Step(
+        f"The model. Its variables {kind}.{more}" if len(laws) > 1 else "The model.",
+        (left, IS, *probability(event)),
+        *laws,
+    )
 
 
 def _poles(formula: sp.Expr, facts: Facts) -> list[sp.Basic]:
     """Where a formula with no branches divides by zero, it holds only in the limit."""
     if formula.has(Where, sp.Integral, sp.Sum):
         return []
-    bases = [node.base for node in nodes(formula) if node.is_Pow and node.exp.is_negative and node.base.is_Add and node.base.is_polynomial()]
-    return [sp.Ne(base, 0, evaluate=False) for base in dict.fromkeys(bases) if len(base.args) == 2 and not facts.sign(base)]
+    bases = [
+        node.base
+        for node in nodes(formula)
+        if node.is_Pow and node.exp.is_negative and node.base.is_Add and node.base.is_polynomial()
+    ]
+    return [
+        sp.Ne(base, 0, evaluate=False) for base in dict.fromkeys(bases) if len(base.args) == 2 and not facts.sign(base)
+    ]
 
 
 def formulas_by(method: str, problem: Problem, order: int, pivot: str | None, deadline: Deadline) -> Formulas:
@@ -146,19 +173,38 @@ def formulas_by(method: str, problem: Problem, order: int, pivot: str | None, de
 
 
 def derivation_of(
-    plain: Problem, method: str, order: int, pivot: str | None, digits: int, deadline: Deadline, own: Mapping[str, sp.Symbol], case: Mapping[str, str]
+    plain: Problem,
+    method: str,
+    order: int,
+    pivot: str | None,
+    digits: int,
+    deadline: Deadline,
+    own: Mapping[str, sp.Symbol],
+    case: Mapping[str, str],
 ) -> Derivation:
     inferred = must_be_positive(plain)
     problem, risks = made_total(signed(plain, inferred))
     found = formulas_by(method, problem, order, pivot, deadline).after(_statement(problem))
-    needs = [*requirements(plain), *(positive(x.name, x) for x in inferred), *(replace(n, margin=unsigned(n.margin)) for n in found.needs)]
+    needs = [
+        *requirements(plain),
+        *(positive(x.name, x) for x in inferred),
+        *(replace(n, margin=unsigned(n.margin)) for n in found.needs),
+    ]
     needs = list({need.margin: need for need in sorted(needs, key=lambda need: need.strict)}.values())
     twins = {unsigned(x): x for x in problem.parameters if isinstance(x, Signed)}
 
     def for_user(expr: sp.Basic) -> sp.Basic:
-        return standard_form(release(substitute(expr, {x: own.get(x.name, sp.Symbol(x.name)) for x in expr.atoms(sp.Symbol) if not x.is_Dummy})))
+        return standard_form(
+            release(
+                substitute(
+                    expr, {x: own.get(x.name, sp.Symbol(x.name)) for x in expr.atoms(sp.Symbol) if not x.is_Dummy}
+                )
+            )
+        )
 
-    relations = [need.relation for need in sorted(needs, key=lambda need: sp.default_sort_key(need.margin))] + _poles(found.holds, Facts.of(problem))
+    relations = [need.relation for need in sorted(needs, key=lambda need: sp.default_sort_key(need.margin))] + _poles(
+        found.holds, Facts.of(problem)
+    )
     value = None
     if found.closed and not problem.parameters and not found.bounds:
         try:
@@ -174,8 +220,12 @@ def derivation_of(
         steps=found.steps,
         case=dict(case),
         value=value,
-        warnings=tuple(f"{text(risk.node)} is undefined for some draws; the formula takes its operand by size" for risk in risks),
-        _formulas=replace(found, needs=tuple(Requirement(substitute(n.margin, twins), n.strict, n.words) for n in needs)),
+        warnings=tuple(
+            f"{text(risk.node)} is undefined for some draws; the formula takes its operand by size" for risk in risks
+        ),
+        _formulas=replace(
+            found, needs=tuple(Requirement(substitute(n.margin, twins), n.strict, n.words) for n in needs)
+        ),
         _symbols=tuple(problem.parameters),
     )
 

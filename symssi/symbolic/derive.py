@@ -69,7 +69,10 @@ def by_rules(reductions: Sequence[Reduction], rules: Sequence[Rule], facts: Fact
                 sides = [summed(side, tables) for side in sides]
             steps.clear()
             try:
-                holds, fails = (summed(side, tables) for side in by_cases(partial(compute, reduction=reduction, rule=rule, sides=sides), facts))
+                holds, fails = (
+                    summed(side, tables)
+                    for side in by_cases(partial(compute, reduction=reduction, rule=rule, sides=sides), facts)
+                )
             except NotApplicable:
                 continue
             return Formulas(holds, fails, (_introduction(reduction), *steps[:_MOST_SHOWN_BRANCHES]))
@@ -77,7 +80,12 @@ def by_rules(reductions: Sequence[Reduction], rules: Sequence[Rule], facts: Fact
 
 
 def _direct(reduction: Reduction, facts: Facts) -> Formulas:
-    sides = sp.Tuple(*(summed(side, {x: reduction.problem.laws[x] for x in reduction.discrete}) for side in (reduction.holds, reduction.fails)))
+    sides = sp.Tuple(
+        *(
+            summed(side, {x: reduction.problem.laws[x] for x in reduction.discrete})
+            for side in (reduction.holds, reduction.fails)
+        )
+    )
     if not reduction.discrete and reduction.pivots:
         sides = by_cases(lambda known: tuple(resolved(sides, known)), facts)
     return Formulas(sides[0], sides[1], (_introduction(reduction),))
@@ -98,7 +106,9 @@ def _by_components(problem: Problem, x: sp.Symbol, deadline: Deadline) -> Formul
 def _by_meijer_g(problem: Problem) -> Formulas:
     if (found := mellin.as_meijer_g(problem)) is None:
         raise NotApplicable("the exponents have no rational ratios")
-    reason = "The slopes have rational ratios, so Gauss's multiplication formula makes the integral a Meijer G function."
+    reason = (
+        "The slopes have rational ratios, so Gauss's multiplication formula makes the integral a Meijer G function."
+    )
     return Formulas(*found, steps=(*mellin.contour_integral(problem)[2], Step(reason)))  # type: ignore[misc]
 
 
@@ -154,7 +164,11 @@ def _discrete(problem: Problem, deadline: Deadline) -> Formulas:
         few = case_count({x: problem.laws[x] for x in problem.variables}) <= 10 * FEW_CASES
         return checked(problem, found, by_quadrature, deadline, trusted=True) if few and problem.parameters else found
     found = discrete.by_summation(problem, deadline)
-    return checked(problem, found, by_quadrature, deadline, trusted=False) if found.closed else found.then(Step(NO_FORMULA.replace("integral", "sum")))
+    return (
+        checked(problem, found, by_quadrature, deadline, trusted=False)
+        if found.closed
+        else found.then(Step(NO_FORMULA.replace("integral", "sum")))
+    )
 
 
 def formulas_of(problem: Problem, deadline: Deadline) -> Formulas:

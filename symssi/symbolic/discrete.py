@@ -55,21 +55,34 @@ def by_generating_functions(problem: Problem, deadline: Deadline) -> Formulas:
     shown = problem.variables[:_MOST_SHOWN_VARIABLES]
     reason = "Each variable's generating function has its values as exponents and their probabilities as coefficients."
     steps = [Step(reason, *(_line(x, _scaled(composer.tables[x], problem.laws[x].mass)) for x in shown))]
-    parts = [(sp.Symbol(name), side) for name, side in (("strength", problem.strength), ("stress", problem.stress)) if side.args and side != problem.g]
+    parts = [
+        (sp.Symbol(name), side)
+        for name, side in (("strength", problem.strength), ("stress", problem.stress))
+        if side.args and side != problem.g
+    ]
     try:
-        lines = [_line(name, ugf_of(problem, part, deadline.share(0.1, 1))) for name, part in (*parts, (sp.Symbol("g"), problem.g))]
+        lines = [
+            _line(name, ugf_of(problem, part, deadline.share(0.1, 1)))
+            for name, part in (*parts, (sp.Symbol("g"), problem.g))
+        ]
     except (NoAnswer, TooManyTerms):
         lines = []
     shared = len(problem.variables) < sum(arg in problem.laws for node in nodes(problem.g) for arg in node.args)
     reason = "The operator ⊗ multiplies probabilities, applies the formula to the exponents, and collects like terms."
     steps.append(Step(reason + " A variable that occurs twice is conditioned on." * shared, *lines))
     kept = "not negative" if problem.ties_survive else "positive"
-    steps.append(Step(f"R is the sum of the coefficients whose exponent is {kept}.", (R, IS, sp.expand(holds * problem.mass))))
+    steps.append(
+        Step(f"R is the sum of the coefficients whose exponent is {kept}.", (R, IS, sp.expand(holds * problem.mass)))
+    )
     return Formulas(holds, fails, tuple(steps))
 
 
 def _is_whole(expr: sp.Expr, laws: Mapping[sp.Symbol, Any]) -> bool:
-    whole = {x: sp.Dummy(integer=True) for x, law in laws.items() if isinstance(law, Lattice) or all(v.is_Integer for v in law.values)}
+    whole = {
+        x: sp.Dummy(integer=True)
+        for x, law in laws.items()
+        if isinstance(law, Lattice) or all(v.is_Integer for v in law.values)
+    }
     return bool(substitute(expr, whole).is_integer)
 
 
@@ -88,7 +101,11 @@ def by_summation(problem: Problem, deadline: Deadline) -> Formulas:
         bound, rising = -line[1] / line[0], bool(line[0] > 0)
         if not (bound.is_number or _is_whole(bound, laws)):
             continue
-        last = (sp.ceiling(bound) - 1 if bound.is_number else bound - 1) if rising == problem.ties_survive else (sp.floor(bound) if bound.is_number else bound)
+        last = (
+            (sp.ceiling(bound) - 1 if bound.is_number else bound - 1)
+            if rising == problem.ties_survive
+            else (sp.floor(bound) if bound.is_number else bound)
+        )
         others = [y for y in laws if y != x]
         least = substitute(last, {y: laws[y].low + sp.Dummy(nonnegative=True) for y in others})
         tail = substitute(laws[x].beyond, {X: last})
@@ -97,9 +114,15 @@ def by_summation(problem: Problem, deadline: Deadline) -> Formulas:
         if not (least + 1 - laws[x].low).is_nonnegative:
             tail = Where(last + 1 - laws[x].low, tail, sp.S.One)
         total = averaged(elementary(tail), problem, others)
-        step = Step(f"The tail of {x.name} is summed over the other variables.", (R, IS, total if rising else 1 - total))
+        step = Step(
+            f"The tail of {x.name} is summed over the other variables.", (R, IS, total if rising else 1 - total)
+        )
         try:
-            total = run_limited(deadline.share(0.3, 4).remaining, _summed_up, total) if total.has(sp.Sum) and not total.has(Where) else total
+            total = (
+                run_limited(deadline.share(0.3, 4).remaining, _summed_up, total)
+                if total.has(sp.Sum) and not total.has(Where)
+                else total
+            )
         except NoAnswer:
             pass
         return Formulas(*(total, 1 - total)[:: 1 if rising else -1], steps=(step,))  # type: ignore[misc]

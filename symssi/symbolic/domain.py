@@ -34,15 +34,28 @@ def scales_of(parts: Sequence[sp.Basic]) -> list[sp.Rational]:
 
 
 class Domain:
-    def __init__(self, symbols: Sequence[sp.Symbol], needs: Sequence[Requirement], whole: set[sp.Symbol], scales: Sequence[sp.Rational]) -> None:
+    def __init__(
+        self,
+        symbols: Sequence[sp.Symbol],
+        needs: Sequence[Requirement],
+        whole: set[sp.Symbol],
+        scales: Sequence[sp.Rational],
+    ) -> None:
         self.symbols, self.whole, self.scales = list(symbols), whole, list(scales)
         self.needs = [need for need in needs if need.margin.free_symbols <= set(symbols)]
         self.random = random.Random(0)
 
     @classmethod
     def of(cls, problem: Problem, symbols: Sequence[sp.Symbol], needs: Sequence[Requirement]) -> "Domain":
-        numbers = [value for x in problem.variables for value in problem.laws[x].arguments.values() if isinstance(value, sp.Basic)]
-        return cls(symbols, needs, whole_symbols(problem), scales_of([problem.g, *numbers, *(need.margin for need in needs)]))
+        numbers = [
+            value
+            for x in problem.variables
+            for value in problem.laws[x].arguments.values()
+            if isinstance(value, sp.Basic)
+        ]
+        return cls(
+            symbols, needs, whole_symbols(problem), scales_of([problem.g, *numbers, *(need.margin for need in needs)])
+        )
 
     def broken(self, point: Point) -> list[Requirement]:
         def holds(need: Requirement) -> bool:

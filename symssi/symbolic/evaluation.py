@@ -8,6 +8,8 @@ from typing import Any
 import sympy as sp
 from flint import arb, ctx
 
+from symssi.distributions.continuous import Continuous
+from symssi.distributions.discrete import Discrete
 from symssi.distributions.law import Law, X
 from symssi.errors import InputError, NotApplicable, clip
 from symssi.formulas.exact import substitute
@@ -44,20 +46,26 @@ def at_values(weight: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
 
 def summed(weight: sp.Expr, laws: Mapping[sp.Symbol, Law]) -> sp.Expr:
     """The expectation over a few finite discrete variables, as a formula."""
-    tables = {x: finite_table(law) for x, law in laws.items()} if case_count(laws) <= FEW_CASES else None
-    if tables is None:
+    if any(isinstance(law, Continuous) for law in laws.values()) or case_count(laws) > FEW_CASES:
         raise NotApplicable("the discrete variables have too many values to write out")
-    for x, table in tables.items():
+    for x, table in ((x, finite_table(law)) for x, law in laws.items()):
         weight = sp.Add(*(p / table.mass * at_values(weight, {x: value}) for value, p in table.terms if p != 0))
     return weight
 
 
 def case_count(laws: Mapping[sp.Symbol, Any]) -> float:
-    counts = (len(law.values) if hasattr(law, "values") else law.high - law.low + 1 for law in laws.values())
+    counts = (len(law.values) if isinstance(law, Discrete) else law.high - law.low + 1 for law in laws.values())
     return math.prod(int(count) if sp.S(count).is_Integer else math.inf for count in counts)
 
 
-def _over_cases(weight: sp.Expr, laws: Mapping[sp.Symbol, Law], cuts: Cuts, inner: Callable[[sp.Expr], arb], bits: int, deadline: Deadline) -> arb:
+def _over_cases(
+    weight: sp.Expr,
+    laws: Mapping[sp.Symbol, Law],
+    cuts: Cuts,
+    inner: Callable[[sp.Expr], arb],
+    bits: int,
+    deadline: Deadline,
+) -> arb:
     tables = [[(as_expr(value), p) for value, p in ball_terms(law, cuts.get(x)).items()] for x, law in laws.items()]
     closed = weight.free_symbols <= set(laws)
     if math.prod(map(len, tables)) > (_MOST_CASES if closed else FEW_CASES):

@@ -58,7 +58,9 @@ class Solver:
             return TRUE if found > 0 or (found == 0 and ties_hold) else FALSE
         return negate(condition(-expr)) if ties_hold else condition(expr)
 
-    def by_sign(self, factor: sp.Expr, up: Callable[[], Split], down: Callable[[], Split], zero: Callable[[], Split]) -> Split:
+    def by_sign(
+        self, factor: sp.Expr, up: Callable[[], Split], down: Callable[[], Split], zero: Callable[[], Split]
+    ) -> Split:
         rest = (lambda: branch(self.positive(-factor), down, zero)) if self.may_vanish(factor) else down
         return branch(self.positive(factor), up, rest)
 
@@ -89,7 +91,9 @@ class Solver:
             return self.above(h.args[0], sp.exp(c), ties_hold)
         base, exponent = h.as_base_exp()
         if not self.moves(base) and known_sign(base) == 1:
-            return branch(self.positive(c), lambda: self.scaled(sp.log(base), exponent, sp.log(c), ties_hold), lambda: TRUE)
+            return branch(
+                self.positive(c), lambda: self.scaled(sp.log(base), exponent, sp.log(c), ties_hold), lambda: TRUE
+            )
         if h.is_Pow and not self.moves(exponent):
             return self.power_above(base, release(exponent), c, ties_hold)
         raise Unsolved
@@ -151,12 +155,17 @@ class Solver:
                     return self.quadratic(part, found[2], found[1], found[0] - c, ties_hold)
         for kink in (node for node in inner if isinstance(node, (sp.Abs, Where, Extreme))):
             switch, first, second = (
-                (kink.args[0], kink.args[0], -kink.args[0]) if isinstance(kink, sp.Abs)
-                else kink.as_where().args if isinstance(kink, Extreme) else kink.args
+                (kink.args[0], kink.args[0], -kink.args[0])
+                if isinstance(kink, sp.Abs)
+                else kink.as_where().args
+                if isinstance(kink, Extreme)
+                else kink.args
             )
             return self.above(Where(switch, substitute(h, {kink: first}), substitute(h, {kink: second})), c, ties_hold)
         top, bottom = sp.fraction(sp.together(h - c))
-        if self.moves(bottom) and not any(node.is_Pow and node.exp.is_negative and self.moves(node) for node in nodes(top)):
+        if self.moves(bottom) and not any(
+            node.is_Pow and node.exp.is_negative and self.moves(node) for node in nodes(top)
+        ):
             return branch(
                 self.above(bottom, sp.S.Zero, False) if not bottom.is_nonnegative else TRUE,
                 lambda: self.above(top, sp.S.Zero, ties_hold),
@@ -179,7 +188,11 @@ class Solver:
 
             def two_roots() -> Split:
                 left, right = self.below(u, low, ties), self.above(u, high, ties)
-                return (left[0] + right[0], every([negate(left), negate(right)])[0]) if u.is_Symbol else some([left, right])
+                return (
+                    (left[0] + right[0], every([negate(left), negate(right)])[0])
+                    if u.is_Symbol
+                    else some([left, right])
+                )
 
             return branch(self.positive(discriminant), two_roots, lambda: TRUE)
 

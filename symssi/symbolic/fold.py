@@ -37,7 +37,9 @@ _HOLE = sp.Dummy()
 
 def fresh(problem: Problem, stem: str, positive: bool = False) -> sp.Symbol:
     taken = {x.name for x in (*problem.laws, *problem.parameters, *problem.g.free_symbols)}
-    name = next(name for name in itertools.chain([stem], (f"{stem}_{k}" for k in itertools.count(1))) if name not in taken)
+    name = next(
+        name for name in itertools.chain([stem], (f"{stem}_{k}" for k in itertools.count(1))) if name not in taken
+    )
     return Signed(name, positive=True) if positive else symbol(name)
 
 
@@ -101,7 +103,10 @@ def _normal_sum(problem: Problem) -> Folded:
         if (mean.free_symbols | sd.free_symbols).isdisjoint(problem.laws):
             g = substitute(problem.g, {node: rest + z})
             return _replaced(problem, g, z, Normal(mean, sd), total, "A sum of normal variables is normal.")
-        g, reason = substitute(problem.g, {node: rest + mean + sd * z}), "Given the others, a sum of normal variables is normal."
+        g, reason = (
+            substitute(problem.g, {node: rest + mean + sd * z}),
+            "Given the others, a sum of normal variables is normal.",
+        )
         return _replaced(problem, g, z, Normal(0, 1), (total - mean) / sd, reason)
     return None
 
@@ -111,7 +116,9 @@ def _repeated_sum(problem: Problem) -> Folded:
     for kind in (Normal, Uniform):
         plain = {x for x in problem.variables if type(problem.laws[x]) is kind} - problem.correlated
         for node in _sums(problem) if 2 <= len(plain) <= 12 else ():
-            for (x, a), (y, b) in itertools.combinations(_linear(problem, node, plain & node.free_symbols)[1].items(), 2):
+            for (x, a), (y, b) in itertools.combinations(
+                _linear(problem, node, plain & node.free_symbols)[1].items(), 2
+            ):
                 if not (a / b).is_number:
                     continue
                 z, ratio = fresh(problem, "Z"), b / a
@@ -119,7 +126,9 @@ def _repeated_sum(problem: Problem) -> Folded:
                 g = g if y not in g.free_symbols or len(problem.variables) > 6 else sp.expand_mul(g)
                 law = None if y in g.free_symbols else closed_laws.pair_sum(problem, x, y, ratio)
                 if law is not None:
-                    return _replaced(problem, g, z, law, x + ratio * y, f"{x.name} and {y.name} act only through their sum.")
+                    return _replaced(
+                        problem, g, z, law, x + ratio * y, f"{x.name} and {y.name} act only through their sum."
+                    )
     return None
 
 
@@ -157,18 +166,25 @@ def _lognormal_product(problem: Problem) -> Folded:
                 own -= factor.free_symbols
             else:
                 exponents |= {x: p for x, p in found[1].items() if p.free_symbols.isdisjoint(problem.laws)}
-        exponents = _linear(problem, sp.Add(*(p * x for x, p in exponents.items() if x in own)), own & set(exponents))[1]
+        exponents = _linear(problem, sp.Add(*(p * x for x, p in exponents.items() if x in own)), own & set(exponents))[
+            1
+        ]
         mu, sigma = closed_laws.normal_sum(problem, exponents)
         if len(exponents) < 2 or sigma == 0:
             continue
         meaning = sp.Mul(*(power(x, p) for x, p in exponents.items()))
         if product and len(exponents) == len(product.exponents):
-            z, reason = fresh(problem, "Z"), "The logarithm of a product of lognormal variables is normal, and positive just when the part survives."
+            z, reason = (
+                fresh(problem, "Z"),
+                "The logarithm of a product of lognormal variables is normal, and positive just when the part survives.",
+            )
             law = Normal(-mu - sp.expand_log(sp.log(product.coefficient)), sigma)
             return _replaced(problem, z, z, law, sp.log(1 / product.expr), reason)
         z = fresh(problem, "Z", positive=True)
         g = substitute(problem.g, {node: z * substitute(node, dict.fromkeys(exponents, sp.S.One))})
-        return _replaced(problem, g, z, LogNormal(mu=mu, sigma=sigma), meaning, "A product of lognormal variables is lognormal.")
+        return _replaced(
+            problem, g, z, LogNormal(mu=mu, sigma=sigma), meaning, "A product of lognormal variables is lognormal."
+        )
     return None
 
 
@@ -178,8 +194,12 @@ def _discrete_part(problem: Problem) -> Folded:
 
     for node in (node for node in nodes(problem.g) if node.is_Add or node.is_Mul or isinstance(node, Extreme)):
         own = _own(problem, node, is_table)
-        inside = [arg for group in components(node.args, lambda arg: arg.free_symbols & own) for arg in group
-                  if all(member.free_symbols and member.free_symbols <= own for member in group)]
+        inside = [
+            arg
+            for group in components(node.args, lambda arg: arg.free_symbols & own)
+            for arg in group
+            if all(member.free_symbols and member.free_symbols <= own for member in group)
+        ]
         part = node.func(*inside) if inside else sp.S.Zero
         if len(part.free_symbols) < 2:
             continue
@@ -204,7 +224,9 @@ def _extreme(problem: Problem) -> Folded:
             law = closed_laws.extreme(node.func, [problem.laws[x] for x in members])
             z = fresh(problem, "Z", positive=bool(law.low.is_nonnegative))
             g = substitute(problem.g, {node: node.func(z, *(arg for arg in node.args if arg not in own))})
-            reason = "For independent variables, the CDFs multiply in a maximum and the survival functions in a minimum."
+            reason = (
+                "For independent variables, the CDFs multiply in a maximum and the survival functions in a minimum."
+            )
             return _replaced(problem, g, z, law, node.func(*members), reason)
     return None
 
@@ -220,7 +242,10 @@ def _decorrelate(problem: Problem) -> Folded:
             scores.append(fresh(problem, "U"))
             problem = replace(problem, laws={**problem.laws, scores[-1]: Normal(0, 1)})
         formulas = closed_laws.from_independent(problem, members, scores)
-        step = Step("The correlated variables are written in independent standard normal ones.", *((x, IS, f) for x, f in formulas.items()))
+        step = Step(
+            "The correlated variables are written in independent standard normal ones.",
+            *((x, IS, f) for x, f in formulas.items()),
+        )
         return problem.with_limit_state(substitute(problem.g, formulas)), step
     return None
 

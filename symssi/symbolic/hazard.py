@@ -59,16 +59,23 @@ def given_fixed(problem: Problem) -> Problem:
     return replace(problem.with_limit_state(problem.g), laws=laws, correlations=links)
 
 
-def standardised(problem: Problem, variables: Collection[sp.Symbol], moving: set[sp.Symbol]) -> tuple[dict[sp.Symbol, sp.Expr], dict[sp.Symbol, Any]]:
+def standardised(
+    problem: Problem, variables: Collection[sp.Symbol], moving: set[sp.Symbol]
+) -> tuple[dict[sp.Symbol, sp.Expr], dict[sp.Symbol, Any]]:
     """Variables whose laws hold `moving` symbols, as formulas in themselves under standard laws that do not."""
     formulas, laws = {}, {}
     for x in (x for x in variables if problem.laws[x].free_symbols & moving):
         law = problem.laws[x]
         transform = law.transform() if isinstance(law, Continuous) and x not in problem.correlated else None
         if transform is None or any(shape.free_symbols & moving for shape in transform.shapes):
-            raise NotApplicable(f"the law of {problem.label(x)} changes with t in a way that only a formula can; move t out of the law")
+            raise NotApplicable(
+                f"the law of {problem.label(x)} changes with t in a way that only a formula can; move t out of the law"
+            )
         standard = sp.Symbol(f"v.{x.name}", real=True)
-        formulas[x], laws[standard] = substitute(transform.formula, {V: standard}), _STANDARD[transform.base](*transform.shapes)
+        formulas[x], laws[standard] = (
+            substitute(transform.formula, {V: standard}),
+            _STANDARD[transform.base](*transform.shapes),
+        )
     return formulas, laws
 
 
@@ -90,7 +97,9 @@ def check_rate(problem: Problem) -> None:
                 at = _rate_range(problem, time, time)
                 if at.high < 0 or (at.low < 0 and not shocks.rate.free_symbols.isdisjoint(shocks.fixed)):
                     when = f" at t = {float(time):.6g}" * shocks.rate.has(RUNNING_TIME)
-                    raise InputError(f"shocks.rate: the rate {clip(text(shocks.rate))} can be negative{when}; correct it, or use max(0, …)")
+                    raise InputError(
+                        f"shocks.rate: the rate {clip(text(shocks.rate))} can be negative{when}; correct it, or use max(0, …)"
+                    )
             middle = ((low + high) / 2).mid()
             spans += [(low, middle), (middle, high)]
 
@@ -144,7 +153,10 @@ def time_integral(hazard: sp.Expr, time: sp.Symbol, end: sp.Expr, facts: Facts) 
     """In closed form, or else NotApplicable."""
 
     def compute(known: Facts) -> tuple[sp.Expr]:
-        parts = [integrate(formula, time, low, high) for low, high, formula in smooth_segments(hazard, time, sp.S.Zero, end, known)]
+        parts = [
+            integrate(formula, time, low, high)
+            for low, high, formula in smooth_segments(hazard, time, sp.S.Zero, end, known)
+        ]
         if None in parts:
             raise NotApplicable("the integral over time has no closed form")
         return (sp.Add(*parts),)
@@ -173,7 +185,9 @@ def enclose_life(hazard: Hazard, failure: bool, bits: int, deadline: Deadline, u
     if fresh:
         shocks = sp.Integral(hazard.rate, (CLOCK, 0, hazard.end))
         with ctx.workprec(bits + 60):
-            exposure = enclose(replace(laws[fresh[0]].expectation(total, fresh[0]), ceiling=shocks), bits + 12, deadline)
+            exposure = enclose(
+                replace(laws[fresh[0]].expectation(total, fresh[0]), ceiling=shocks), bits + 12, deadline
+            )
             return -(-exposure).expm1() if failure else (-exposure).exp()
     weight = summed(1 - sp.exp(-total) if failure else sp.exp(-total), discrete)
     if not left or not weight.has(left[0]):

@@ -35,7 +35,10 @@ def _size(expr: sp.Expr) -> sp.Expr:
 def _precisely(expr: sp.Expr, symbols: Sequence[sp.Symbol], point: Sequence[float]) -> float:
     """At a removable singularity, such as two equal rates, the formula is taken a hair away from it."""
     for nudge in (0, sp.Rational(1, 10**40)):
-        values = {x: exact(float(value)) * (1 + nudge * k) + nudge**2 * k for k, (x, value) in enumerate(zip(symbols, point, strict=True), 1)}
+        values = {
+            x: exact(float(value)) * (1 + nudge * k) + nudge**2 * k
+            for k, (x, value) in enumerate(zip(symbols, point, strict=True), 1)
+        }
         try:
             return float(value_of(substitute(expr, values), 56)[0])
         except NoAnswer:
@@ -53,7 +56,9 @@ def lambdified(expr: sp.Expr, symbols: Sequence[sp.Symbol], needs: Sequence[Requ
     def chunk(arrays: list[np.ndarray]) -> np.ndarray:
         value, *sizes = formula(*arrays)
         if sizes:  # a term that underflowed may have been the only one to matter
-            doubtful = ~(np.abs(value) >= np.maximum(_CANCELLED * np.abs(sizes[0]), 1e-14 * (sizes[0] != 0))) | np.isinf(value)
+            doubtful = ~(
+                np.abs(value) >= np.maximum(_CANCELLED * np.abs(sizes[0]), 1e-14 * (sizes[0] != 0))
+            ) | np.isinf(value)
         elif math.isfinite(value.sum()):
             return value
         else:
@@ -72,15 +77,21 @@ def lambdified(expr: sp.Expr, symbols: Sequence[sp.Symbol], needs: Sequence[Requ
             raise InputError(f"give a value for {', '.join(missing)}, by keyword")
         arrays = [np.asarray(given[name], dtype=float) for name in names]
         for need, margin in checks:
-            if (least := margin(*arrays).min(initial=math.inf)) < 0 or (need.strict and least == 0 and need.margin != RUNNING_TIME):
+            if (least := margin(*arrays).min(initial=math.inf)) < 0 or (
+                need.strict and least == 0 and need.margin != RUNNING_TIME
+            ):
                 raise InputError(f"the formula needs {text(need.relation)}, and some of the values given break that")
         shape = np.broadcast_shapes(*(array.shape for array in arrays))
         flat = [array.reshape(()) if array.size == 1 else np.broadcast_to(array, shape).reshape(-1) for array in arrays]
         result = np.empty(math.prod(shape))
         for start in range(0, len(result), _CHUNK):
-            result[start : start + _CHUNK] = chunk([array[start : start + _CHUNK] if array.ndim else array for array in flat])
+            result[start : start + _CHUNK] = chunk(
+                [array[start : start + _CHUNK] if array.ndim else array for array in flat]
+            )
         return result.reshape(shape)[()]
 
     keywords = [name + "_" * iskeyword(name) for name in names]
-    function.__signature__ = inspect.Signature([inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY) for name in keywords])  # type: ignore[attr-defined]
+    function.__signature__ = inspect.Signature(
+        [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY) for name in keywords]
+    )  # type: ignore[attr-defined]
     return function

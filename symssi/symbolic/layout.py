@@ -31,7 +31,9 @@ def width(source: str) -> float:
             elif token == r"\\":
                 rows, total = [*rows, total], 0.0
             else:
-                total += scale * (group() if token == "{" else 0 if token in _SILENT else 2.2 if token in ("+", "-", "=") else 1)
+                total += scale * (
+                    group() if token == "{" else 0 if token in _SILENT else 2.2 if token in ("+", "-", "=") else 1
+                )
             scale = 0.7 if token in ("^", "_") else 1.0
         return max([*rows, total])
 
@@ -43,7 +45,10 @@ def _pieces(source: str) -> Iterator[str]:
     depth, current = 0, ""
     for token in _TOKEN.findall(source):
         depth += (token in _OPENS) - (token in _CLOSES)
-        if depth == 0 and ((token in ("+", "-") and current.endswith(" ") and current.strip()[-1:] != "=") or token in (r"\allowbreak", r"\quad")):
+        if depth == 0 and (
+            (token in ("+", "-") and current.endswith(" ") and current.strip()[-1:] != "=")
+            or token in (r"\allowbreak", r"\quad")
+        ):
             yield current
             current = ""
         current += "" if token == r"\allowbreak" else token
@@ -58,19 +63,31 @@ def _abbreviated(line: Line) -> list[Line]:
     while place < len(lines) and len(lines) < 30:
         widest = max(map(width, _pieces(line_latex(lines[place]))))
         exprs = [part for part in lines[place] if isinstance(part, sp.Basic) and 1 < extent(part)[0] < 2000]
-        inner = [node for expr in exprs for node in list(nodes(expr))[1:] if isinstance(node, sp.Expr) and extent(node)[0] > 8] if widest > _WIDTH else []
+        inner = (
+            [
+                node
+                for expr in exprs
+                for node in list(nodes(expr))[1:]
+                if isinstance(node, sp.Expr) and extent(node)[0] > 8
+            ]
+            if widest > _WIDTH
+            else []
+        )
         sizes = {node: width(latex(node)) for node in inner[:300]}
         fitting = [node for node, size in sizes.items() if 20 < size < 0.9 * widest]
         if not fitting:
             place += 1
             continue
-        bulky, letter = max(fitting, key=lambda node: sizes[node] * (2 if sizes[node] < _WIDTH or node.is_Add else 1)), next(letters)
+        bulky, letter = (
+            max(fitting, key=lambda node: sizes[node] * (2 if sizes[node] < _WIDTH or node.is_Add else 1)),
+            next(letters),
+        )
         lines[place] = tuple(substitute(part, {bulky: letter}) if part in exprs else part for part in lines[place])
         lines.append((letter, IS, bulky))
     return lines
 
 
-def _rows(line: Line) -> list[str]:
+def equation_rows(line: Line) -> list[str]:
     rows = []
     for part in _abbreviated(line):
         rows.append("&")
@@ -82,11 +99,14 @@ def _rows(line: Line) -> list[str]:
 
 
 def aligned_latex(line: Line) -> str:
-    rows = _rows(line)
+    rows = equation_rows(line)
     return rows[0][1:] if len(rows) == 1 else r"\begin{aligned}" + " \\\\\n".join(rows) + r"\end{aligned}"
 
 
 def display_latex(line: Line) -> str:
     """A display. A row that no break can bring within the page is scaled down."""
-    rows = [row if width(row) < 1.1 * _WIDTH else rf"&\resizebox{{0.95\linewidth}}{{!}}{{$\displaystyle {row[1:]}$}}" for row in _rows(line)]
+    rows = [
+        row if width(row) < 1.1 * _WIDTH else rf"&\resizebox{{0.95\linewidth}}{{!}}{{$\displaystyle {row[1:]}$}}"
+        for row in equation_rows(line)
+    ]
     return rf"\[ {rows[0][1:]} \]" if len(rows) == 1 else "\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}"

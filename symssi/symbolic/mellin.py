@@ -30,16 +30,29 @@ def contour_integral(problem: Problem) -> tuple[sp.Expr, sp.Expr, list[Step]]:
     def along(sigma: sp.Expr) -> sp.Expr:
         return sp.Integral(substitute(moments / S, {S: sigma + sp.I * y}), (y, -sp.oo, sp.oo)) / (2 * sp.pi)
 
-    left, right = (sp.Integer(side) if end.is_infinite else end / 2 for side, end in ((-1, transform.low), (1, transform.high)))
+    left, right = (
+        sp.Integer(side) if end.is_infinite else end / 2 for side, end in ((-1, transform.low), (1, transform.high))
+    )
     steps = [
-        Step("The limit state compares two products of powers.", (R, IS, *probability(sp.Lt(ratio, 1, evaluate=False))), (ratio, IS, product.expr)),
+        Step(
+            "The limit state compares two products of powers.",
+            (R, IS, *probability(sp.Lt(ratio, 1, evaluate=False))),
+            (ratio, IS, product.expr),
+        ),
         Step(
             "The Mellin transform of a product of independent variables is the product of their transforms.",
             (Words("M(s)", "M(s)"), IS, *expectation(ratio**s), IS, substitute(moments, {S: s})),
         ),
         Step(
             "Mellin's inversion gives R along any upward line to the left of 0 on which M exists.",
-            (R, IS, Words("-1/(2 pi i) integral(M(s)/s, s = c - i inf..c + i inf)", r"-\frac{1}{2\pi\mathrm{i}}\int_{c-\mathrm{i}\infty}^{c+\mathrm{i}\infty}\frac{M(s)}{s}\,ds")),
+            (
+                R,
+                IS,
+                Words(
+                    "-1/(2 pi i) integral(M(s)/s, s = c - i inf..c + i inf)",
+                    r"-\frac{1}{2\pi\mathrm{i}}\int_{c-\mathrm{i}\infty}^{c+\mathrm{i}\infty}\frac{M(s)}{s}\,ds",
+                ),
+            ),
             (transform.low, Words(" < c < 0", " < c < 0")),
         ),
     ]
@@ -61,5 +74,7 @@ def as_meijer_g(problem: Problem) -> tuple[sp.Expr, sp.Expr] | None:
         return (scale * sp.gamma(sp.expand(scale * base)) / sp.gamma(sp.expand(scale * base) + 1)) ** -exponent
 
     common = sp.Mul(*map(as_gammas, sp.Mul.make_args(moments)))
-    holds, fails = (meijer_g(common * unit * sp.gamma(side * unit * S) / sp.gamma(side * unit * S + 1), S) for side in (-1, 1))
+    holds, fails = (
+        meijer_g(common * unit * sp.gamma(side * unit * S) / sp.gamma(side * unit * S + 1), S) for side in (-1, 1)
+    )
     return None if holds is None or fails is None else (holds, fails)

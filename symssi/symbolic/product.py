@@ -66,7 +66,9 @@ def product_form(problem: Problem) -> Product | None:
 def independent_product(problem: Problem) -> Product:
     product = None if problem.links else product_form(problem)
     if product is None:
-        raise NotApplicable("it needs a limit state that compares two products of powers of independent positive variables")
+        raise NotApplicable(
+            "it needs a limit state that compares two products of powers of independent positive variables"
+        )
     return product
 
 

@@ -31,7 +31,9 @@ def quick_formulas(reduction: Reduction) -> tuple[sp.Expr, sp.Expr]:
     problem, continuous = reduction.problem, reduction.continuous
     if len(continuous) > 1 or not problem.correlated.isdisjoint(reduction.kept):
         raise NotApplicable("integrals are left")
-    holds, fails = (summed(side, {x: problem.laws[x] for x in reduction.discrete}) for side in (reduction.holds, reduction.fails))
+    holds, fails = (
+        summed(side, {x: problem.laws[x] for x in reduction.discrete}) for side in (reduction.holds, reduction.fails)
+    )
     if not continuous:
         return holds, fails
     x, law = continuous[0], problem.laws[continuous[0]]

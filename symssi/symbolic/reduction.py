@@ -48,12 +48,20 @@ class Reduction:
 def normal_score(law: Any, x: sp.Expr) -> sp.Expr:
     """Φ⁻¹(F(x)), from the nearer tail."""
     below = law.below_at(x)
-    return PhiInverse(below) if isinstance(below, Phi) else Where(2 * below - 1, -PhiInverse(law.above_at(x)), PhiInverse(below))
+    return (
+        PhiInverse(below)
+        if isinstance(below, Phi)
+        else Where(2 * below - 1, -PhiInverse(law.above_at(x)), PhiInverse(below))
+    )
 
 
 def _conditional(problem: Problem, x: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
     """The mean and sd of a variable's normal score, given the scores of the others."""
-    (group,) = (g for g in components(problem.links, lambda link: (link.first, link.second)) if any(x in (link.first, link.second) for link in g))
+    (group,) = (
+        g
+        for g in components(problem.links, lambda link: (link.first, link.second))
+        if any(x in (link.first, link.second) for link in g)
+    )
     others = [y for y in problem.variables if y != x and any(y in (link.first, link.second) for link in group)]
     if len(others) == 1:
         weights = [copula.rho(problem, group[0])]
@@ -66,7 +74,10 @@ def _conditional(problem: Problem, x: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
         factor = copula.float_factor(problem, [*others, x])
         if not factor.diagonal().all():
             raise Unsolved
-        weights, spread = list(map(exact, np.linalg.solve(factor[:-1, :-1].T, factor[-1, :-1]).tolist())), exact(float(factor[-1, -1]))
+        weights, spread = (
+            list(map(exact, np.linalg.solve(factor[:-1, :-1].T, factor[-1, :-1]).tolist())),
+            exact(float(factor[-1, -1])),
+        )
     if spread == 0:
         raise Unsolved
     return sp.Add(*(w * score_of(y) for w, y in zip(weights, others, strict=True))), spread
@@ -91,7 +102,11 @@ class _Reducer:
             return below_high * above_low
         # The second form equals the first, and cancels in neither tail.
         mass = below_high - below_low if self.for_print else below_high * above_low - below_low * above_high
-        return mass if (high - low).is_nonnegative or known_sign(high - low, self.problem.laws) == 1 else Where(high - low, mass, sp.S.Zero)
+        return (
+            mass
+            if (high - low).is_nonnegative or known_sign(high - low, self.problem.laws) == 1
+            else Where(high - low, mass, sp.S.Zero)
+        )
 
     def chances(self, g: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         groups = components(g.args, lambda arg: arg.free_symbols & self.solver.pivots) if isinstance(g, Extreme) else []
@@ -150,7 +165,9 @@ def reduce(problem: Problem, importance: Mapping[sp.Symbol, float] | None = None
         ranked.sort(key=lambda x: size(x) or 0)
     ranked.sort(key=lambda x: laws[x].below.has(sp.Integral))
     orders = [ranked, *(sorted(ranked, key=lambda x, way=way: way * len(homes[x])) for way in (1, -1))]  # type: ignore[misc]
-    merit = Counter({chosen: len(chosen) + sum(len(homes[x]) for x in chosen) / (1 + len(leaves)) for chosen in map(greedy, orders)})
+    merit = Counter(
+        {chosen: len(chosen) + sum(len(homes[x]) for x in chosen) / (1 + len(leaves)) for chosen in map(greedy, orders)}
+    )
     for pivots in (*(chosen for chosen, _ in merit.most_common()), *((x,) for x in ranked[:3] if size(x))):
         try:
             return with_pivots(problem, pivots, for_print)

@@ -32,7 +32,11 @@ class Series:
     def needs(self, order: int) -> list[Requirement]:
         """For the moments up to this order to exist."""
         return [
-            Requirement(sp.fraction(sp.together(part.high - order))[0], True, f"the moment of order {order} is infinite, because of {x.name}")
+            Requirement(
+                sp.fraction(sp.together(part.high - order))[0],
+                True,
+                f"the moment of order {order} is infinite, because of {x.name}",
+            )
             for x, part in self.factors.items()
             if not part.high.is_infinite
         ]

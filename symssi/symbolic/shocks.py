@@ -35,7 +35,11 @@ def life_equations() -> tuple[sp.Expr, sp.Expr, sp.Expr]:
     solved = sp.dsolve(sp.Eq(_LIFE(_T).diff(_T), growth(_T) * _LIFE(_T)), ics={_LIFE(0): 1}).rhs
     # dsolve writes the integral from 0 to t as a difference of two antiderivatives.
     definite = sp.Integral((slope / _LIFE(_T)).subs(_T, _XI), (_XI, 0, _T))
-    return balance, slope, solved.replace(lambda node: isinstance(node, sp.Integral), lambda node: definite * (len(node.limits[0]) == 1))
+    return (
+        balance,
+        slope,
+        solved.replace(lambda node: isinstance(node, sp.Integral), lambda node: definite * (len(node.limits[0]) == 1)),
+    )
 
 
 def _general_steps() -> list[Step]:
@@ -45,7 +49,10 @@ def _general_steps() -> list[Step]:
             "Within a short time, a part survives if no shock comes, or if one comes and it survives that, which has the chance p(t).",
             (Words("R(t + Delta_t)", r"R(t + \Delta_{t})"), IS, balance),
         ),
-        Step("In the limit of a short time this is a differential equation.", (Words("dR/dt", r"\frac{dR}{dt}"), IS, slope)),
+        Step(
+            "In the limit of a short time this is a differential equation.",
+            (Words("dR/dt", r"\frac{dR}{dt}"), IS, slope),
+        ),
         Step("It is solved with R(0) = 1.", (_LIFE(_T), IS, life)),
     ]
 
@@ -58,10 +65,15 @@ def _averaged(problem: Problem, life: sp.Expr, deadline: Deadline) -> Formulas:
     fixed = [x for x in shocks_of(problem).fixed if life.has(x)]
     if not fixed:
         return Formulas(life, 1 - life)
-    step = Step(f"{names(fixed)} stay(s) the same for life, so R is averaged over the values.", (R, IS, *expectation(life)))
+    step = Step(
+        f"{names(fixed)} stay(s) the same for life, so R is averaged over the values.", (R, IS, *expectation(life))
+    )
     if not life.has(sp.Integral) and sum(isinstance(problem.laws[x], Continuous) for x in fixed) == 1:
         try:
-            found = run_limited(deadline.share(0.4, 4).remaining, partial(by_rules, [Reduction(problem, (), life, 1 - life)], RULES, Facts.of(problem)))
+            found = run_limited(
+                deadline.share(0.4, 4).remaining,
+                partial(by_rules, [Reduction(problem, (), life, 1 - life)], RULES, Facts.of(problem)),
+            )
             return replace(found, steps=(step, *found.steps[1:]))
         except NoAnswer:
             pass
@@ -77,9 +89,20 @@ def life_formulas(problem: Problem, deadline: Deadline) -> Formulas:
     reason = "For this model, with the working load drawn anew at each shock:"
     steps.append(Step(reason, (_RATE(RUNNING_TIME), IS, shocks.rate), (1 - _SURVIVES(RUNNING_TIME), IS, shock.fails)))
     try:
-        total = run_limited(deadline.share(0.5, 5).remaining, time_integral, hazard, time, shocks.horizon, Facts.of(problem))
-        found = _averaged(problem, sp.exp(-total), deadline).after(*steps, Step("The integral over time has a closed form.", (sp.Integral(hazard, (time, 0, shocks.horizon)), IS, total)))
-        return checked(problem, found, _by_integration, deadline, trusted=False) if found.closed else found.then(Step(NO_FORMULA))
+        total = run_limited(
+            deadline.share(0.5, 5).remaining, time_integral, hazard, time, shocks.horizon, Facts.of(problem)
+        )
+        found = _averaged(problem, sp.exp(-total), deadline).after(
+            *steps,
+            Step(
+                "The integral over time has a closed form.", (sp.Integral(hazard, (time, 0, shocks.horizon)), IS, total)
+            ),
+        )
+        return (
+            checked(problem, found, _by_integration, deadline, trusted=False)
+            if found.closed
+            else found.then(Step(NO_FORMULA))
+        )
     except NoAnswer:
         life = sp.exp(-sp.Integral(hazard, (time, 0, shocks.horizon)))
         return _averaged(problem, life, deadline).after(*steps).then(Step(NO_FORMULA))

@@ -10,7 +10,11 @@ _LARGEST = 1500  # nodes; a larger formula is left as it is
 
 
 def _length(expr: sp.Expr) -> int:
-    nested = sum(1 for node in expr.atoms(sp.Pow) if node.exp.is_negative and any(p.exp.is_negative for p in node.base.atoms(sp.Pow)))
+    nested = sum(
+        1
+        for node in expr.atoms(sp.Pow)
+        if node.exp.is_negative and any(p.exp.is_negative for p in node.base.atoms(sp.Pow))
+    )
     return extent(expr)[0] + 4 * nested
 
 
@@ -18,12 +22,20 @@ def _shortest(expr: sp.Expr) -> sp.Expr:
     if expr.is_Atom or expr.has(Held) or extent(expr)[0] > _LARGEST:
         return expr
     # Function calls are hidden, so that SymPy rearranges around them and never inside.
-    calls = {call: sp.Dummy(positive=True) for call in sp.ordered(expr.atoms(sp.Function)) if not isinstance(call, (sp.gamma, sp.exp))}
+    calls = {
+        call: sp.Dummy(positive=True)
+        for call in sp.ordered(expr.atoms(sp.Function))
+        if not isinstance(call, (sp.gamma, sp.exp))
+    }
     hidden = expr.xreplace(calls)
     if hidden.has(sp.gamma):
         hidden = min(hidden, sp.gammasimp(hidden), key=_length)
     forms = [hidden, sp.factor_terms(hidden), sp.together(hidden), sp.expand_mul(hidden)]
-    plain = {part: sp.Dummy(positive=True) for part in sp.ordered(hidden.atoms(sp.exp, sp.Pow)) if not part.as_base_exp()[1].is_Rational}
+    plain = {
+        part: sp.Dummy(positive=True)
+        for part in sp.ordered(hidden.atoms(sp.exp, sp.Pow))
+        if not part.as_base_exp()[1].is_Rational
+    }
     back = {dummy: part for part, dummy in plain.items()}
     rational = hidden.xreplace(plain)
     forms += [sp.factor(rational).xreplace(back), 1 - sp.factor(1 - rational).xreplace(back)]

@@ -75,5 +75,7 @@ def constant_ratio(top: sp.Expr, bottom: sp.Expr, x: sp.Symbol) -> sp.Expr | Non
     ratio = top / bottom
     if ratio.has(x):
         ratio = sp.powsimp(opened(top) / opened(bottom), combine="exp")
-        ratio = substitute(ratio, {p: p.base ** sp.expand(release(p.exp)) for p in ratio.atoms(sp.Pow) if p.base.has(x)})
+        ratio = substitute(
+            ratio, {p: p.base ** sp.expand(release(p.exp)) for p in ratio.atoms(sp.Pow) if p.base.has(x)}
+        )
     return None if ratio.has(x) else ratio

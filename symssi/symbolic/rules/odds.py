@@ -9,7 +9,9 @@ from symssi.symbolic.steps import IS, Step
 
 def _average(k: sp.Expr) -> sp.Expr:
     """Of k·U/(1 − U + k·U) for a uniform U."""
-    return sp.S.Half if k == 1 else Where(sp.Abs(k - 1), k * (k - 1 - sp.expand_log(sp.log(k))) / (k - 1) ** 2, sp.S.Half)
+    return (
+        sp.S.Half if k == 1 else Where(sp.Abs(k - 1), k * (k - 1 - sp.expand_log(sp.log(k))) / (k - 1) ** 2, sp.S.Half)
+    )
 
 
 def rule(integrand: Integrand) -> Found | None:

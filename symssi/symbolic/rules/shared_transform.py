@@ -11,7 +11,11 @@ from symssi.symbolic.steps import IS, R, Step
 
 def _limit(inner: sp.Expr, x: sp.Symbol, end: sp.Expr, way: str) -> sp.Expr:
     value = substitute(inner, {x: end})
-    return sp.limit(inner, x, end, way) if value.has(sp.nan, sp.zoo) or (value.args and value.has(sp.oo, -sp.oo)) else value
+    return (
+        sp.limit(inner, x, end, way)
+        if value.has(sp.nan, sp.zoo) or (value.args and value.has(sp.oo, -sp.oo))
+        else value
+    )
 
 
 def rule(integrand: Integrand) -> Found | None:
@@ -23,10 +27,22 @@ def rule(integrand: Integrand) -> Found | None:
         if weight.has(x) or below.has(x):
             continue
         start, stop = _limit(inner, x, piece.low, "+"), _limit(inner, x, piece.high, "-")
-        direction = 1 if stop is sp.oo or start is -sp.oo else -1 if start is sp.oo or stop is -sp.oo else integrand.facts.sign(stop - start)
+        direction = (
+            1
+            if stop is sp.oo or start is -sp.oo
+            else -1
+            if start is sp.oo or stop is -sp.oo
+            else integrand.facts.sign(stop - start)
+        )
         used: list[str] = []
-        value = integrate(direction * weight * below.diff(u), u, *(start, stop)[::direction], used) if direction else None  # type: ignore[misc]
+        value = (
+            integrate(direction * weight * below.diff(u), u, *(start, stop)[::direction], used) if direction else None
+        )  # type: ignore[misc]
         if value is not None:
             reason = f"Both laws depend on {x.name} only through u, so u is the variable; then it is {'; '.join(used)}."
-            return Found(value, 1 - value, Step(reason, (u, IS, inner), (R, IS, sp.Integral(weight * below.diff(u), (u, start, stop)))))
+            return Found(
+                value,
+                1 - value,
+                Step(reason, (u, IS, inner), (R, IS, sp.Integral(weight * below.diff(u), (u, start, stop)))),
+            )
     return None

@@ -25,7 +25,8 @@ def _at(formula: sp.Expr, x: sp.Symbol, end: sp.Expr) -> sp.Expr:
 def _part(integrand: Integrand, piece: Piece, weight: sp.Expr, used: list[str], method: Integrator) -> sp.Expr | None:
     x, law = integrand.x, integrand.law
     below_low, below_high, above_low = (
-        resolved(value, integrand.facts) for value in (law.below_at(piece.low), law.below_at(piece.high), law.above_at(piece.low))
+        resolved(value, integrand.facts)
+        for value in (law.below_at(piece.low), law.below_at(piece.high), law.above_at(piece.low))
     )
     last = piece is integrand.pieces[-1]
     below_low, below_high = (0 if piece is integrand.pieces[0] else below_low), (1 if last else below_high)
@@ -36,9 +37,15 @@ def _part(integrand: Integrand, piece: Piece, weight: sp.Expr, used: list[str], 
     if piece.below.has(sp.Integral):
         return None
     # By parts, the other side's density meets this side's survival function or CDF.
-    for tail, ends, turn in ((piece.above, (1 - below_low, 1 - below_high), 1), (piece.below, (below_low, below_high), -1)):
+    for tail, ends, turn in (
+        (piece.above, (1 - below_low, 1 - below_high), 1),
+        (piece.below, (below_low, below_high), -1),
+    ):
         if (rest := method(tail * weight.diff(x), x, piece.low, piece.high, used)) is not None:
-            start, stop = (0 if mass == 0 else mass * _at(weight, x, end) for mass, end in zip(ends, (piece.low, piece.high), strict=True))
+            start, stop = (
+                0 if mass == 0 else mass * _at(weight, x, end)
+                for mass, end in zip(ends, (piece.low, piece.high), strict=True)
+            )
             used.insert(0, "integration by parts")
             return turn * (start - stop + rest)
     return None
@@ -50,7 +57,9 @@ def _is_exponential(formula: sp.Expr, x: sp.Symbol) -> bool:
 
 def by_pieces(integrand: Integrand, method: Integrator) -> Found | None:
     x, pieces = integrand.x, integrand.pieces
-    sizes = [sum(sp.count_ops(piece.fails if failure else piece.holds) for piece in pieces) for failure in (False, True)]
+    sizes = [
+        sum(sp.count_ops(piece.fails if failure else piece.holds) for piece in pieces) for failure in (False, True)
+    ]
     for failure in sorted((False, True), key=sizes.__getitem__):
         used: list[str] = []
         weights = [piece.fails if failure else piece.holds for piece in pieces]
@@ -64,8 +73,14 @@ def by_pieces(integrand: Integrand, method: Integrator) -> Found | None:
             laplace = any(_is_exponential(f, x) for piece in pieces for f in (piece.holds, piece.fails, piece.above))
             reason = "Against an exponential law, the integral is a Laplace transform of the other. " * laplace
             reason += "The range splits where a formula changes. " * (len(pieces) > 1)
-            reason += f"It is evaluated as {'; '.join(dict.fromkeys(used))}." if used else "Each part is a difference of the CDF."
-            integrals = (sp.Integral(w * p.density, (x, p.low, p.high)) for p, w in zip(pieces, weights, strict=True) if w != 0)
+            reason += (
+                f"It is evaluated as {'; '.join(dict.fromkeys(used))}."
+                if used
+                else "Each part is a difference of the CDF."
+            )
+            integrals = (
+                sp.Integral(w * p.density, (x, p.low, p.high)) for p, w in zip(pieces, weights, strict=True) if w != 0
+            )
             step = Step(reason, (PF if failure else R, IS, sp.Add(*integrals)))
             return Found(*(total, 1 - total)[:: -1 if failure else 1], step)  # type: ignore[call-arg]
     return None

@@ -1,0 +1,3 @@
+from symssi.cli.main import main
+
+main()

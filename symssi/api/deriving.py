@@ -1,0 +1,94 @@
+"""derive."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import sympy as sp
+
+from symssi.api.common import ModelLike, chosen, python_call, title_of, warn
+from symssi.errors import InputError, SymssiError, located
+from symssi.inference.data import with_data
+from symssi.inference.sweeps import case_record, grid
+from symssi.methods import definedness
+from symssi.methods.dispatch import prepared
+from symssi.methods.options import PROVEN_DIGITS, Options
+from symssi.models import copula
+from symssi.models.model import Model
+from symssi.models.problem import Problem
+from symssi.report.files import REPORTS, checked_path
+from symssi.report.results import derivation_blocks, model_blocks, warnings_of
+from symssi.symbolic.derivation import METHODS, Derivation, derivation_of
+from symssi.symbolic.hazard import check_rate
+
+_MOST_IN_A_REPORT = 6
+
+
+def _derived(model: Model, problem: Problem, case: Mapping[str, Any], options: Options) -> Derivation:
+    problem = with_data(problem)
+    copula.check(problem)
+    if not problem.parameters:
+        ready = definedness.assess(prepared(problem), options)[0]
+        if ready.shocks:
+            check_rate(ready)
+    digits, deadline = options.digits or PROVEN_DIGITS, options.started().deadline
+    return derivation_of(problem, options.method, options.order, options.pivot, digits, deadline, model._own, case)
+
+
+def derivations_for_report(model: Model, free: Collection[sp.Symbol], options: Options) -> list[Derivation]:
+    """The steps that go with results, as far as they can be had quickly."""
+    quick = replace(
+        options, method=options.method if options.method in METHODS else "auto", timeout=min(options.timeout, 10)
+    )
+    try:
+        cases = list(model._cases.items())[:_MOST_IN_A_REPORT]
+        return [_derived(model, case.problem(free), case_record(name, {}), quick) for name, case in cases]
+    except SymssiError:
+        return []
+
+
+def run_derive(
+    model: Model, sweeps: Mapping[Any, Any], settings: Mapping[str, Any], report: str | Path | None, command: str
+) -> list[Derivation]:
+    options, path = Options.checked(**settings), checked_path("report", report, REPORTS)
+    if options.method not in METHODS:
+        raise InputError(f"derive takes the methods {', '.join(METHODS)}; {options.method} is for solve")
+    points = grid(model, sweeps)
+    with located(model._source):
+        found = [
+            _derived(model, case.with_values(point).problem(), case_record(name, point), options)
+            for name, case in model._cases.items()
+            for point in points
+        ]
+    if path:
+        from symssi.report.documents import write_report
+
+        sections = [("Model", model_blocks(model)), ("Derivation", derivation_blocks(found))]
+        write_report(path, title_of(model), sections, warnings_of(found), command)
+    return found
+
+
+def derive(
+    model: ModelLike,
+    *,
+    method: str = "auto",
+    set: Mapping[Any, Any] | None = None,
+    condition: str | None = None,
+    order: int | None = None,
+    pivot: str | None = None,
+    digits: int | None = None,
+    timeout: float | None = None,
+    report: str | Path | None = None,
+) -> Derivation:
+    """The formula for R with its steps; or the reduced integral, if `closed_form` is False.
+
+    Parameters with no value stay symbols. `method` may also be "series-bounds" or "moment-bounds", with an `order`.
+    """
+    settings = {"method": method, "order": order, "pivot": pivot, "digits": digits, "timeout": timeout}
+    command = python_call("derive", model, {**settings, "set": set, "condition": condition, "report": report})
+    picked = chosen(model, set, condition)
+    picked._only()
+    (derivation,) = run_derive(picked, {}, settings, report, command)
+    warn(derivation.warnings)
+    return derivation

@@ -1,0 +1,251 @@
+"""Verdicts on formulas and inequalities: a search for a counterexample, and then a try at a proof."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import sympy as sp
+from flint import arb
+
+from symssi.audit.claims import Point, Subject
+from symssi.audit.numbers import KINDS, Findings, shown
+from symssi.audit.quantities import BOUNDS, Truth
+from symssi.distributions.law import Requirement, positive
+from symssi.errors import InputError, NoAnswer
+from symssi.formulas.algebra import by_name
+from symssi.formulas.exact import Signed, release, substitute
+from symssi.formulas.functions import BetaI, GammaP, GammaQ, Phi
+from symssi.formulas.integrals import elementary
+from symssi.formulas.printer import text
+from symssi.inference.sweeps import case_record
+from symssi.numeric.deadline import Deadline, run_limited
+from symssi.numeric.estimates import NoValue
+from symssi.symbolic.derivation import must_be_positive
+from symssi.symbolic.domain import CORNERS, PLAIN, SIMPLE, Domain, scales_of, whole_symbols
+from symssi.symbolic.piecewise import by_cases, resolved
+from symssi.symbolic.series import series_of
+from symssi.symbolic.signs import Facts, requirements, signed, unsigned
+
+_DIGITS, _AGREEMENT = 36, arb("1e-30")
+_ENOUGH_POINTS = 6
+
+
+def domain_of(subject: Subject, claimed: sp.Expr) -> Domain:
+    problem, values = subject.problem({}), subject.values({})
+    parts = [
+        term.about(problem, values) for term in subject.quantity.terms.values() if not term.kind.startswith("gauss")
+    ] or [problem]
+    needs = [
+        need for part in parts for need in (*requirements(part), *(positive(x.name, x) for x in must_be_positive(part)))
+    ]
+    for term in (term for term in subject.quantity.terms.values() if term.kind in BOUNDS):
+        needs += [
+            Requirement(unsigned(need.margin), True, need.words)
+            for need in series_of(signed(problem), subject.pivot).needs(term.args[0])
+            if not need.margin.is_number
+        ]
+    limits = {
+        x
+        for total in claimed.atoms(sp.Sum, sp.Product)
+        for _, *ends in total.limits
+        for end in ends
+        for x in end.free_symbols
+    }
+    symbols = by_name({*subject.symbols, *claimed.free_symbols})
+    domain = Domain.of(parts[0], symbols, needs)
+    domain.whole = limits.union(*map(whole_symbols, parts))
+    domain.scales += scales_of([claimed, subject.quantity.expr])
+    return domain
+
+
+def _points(domain: Domain, many: bool) -> Iterator[tuple[Point, bool]]:
+    """Points, each with whether it is an ordinary one. Simple ones come early, so that a counterexample is simple."""
+    scales, domain.scales = domain.scales, []
+    yield from ((point, False) for point in domain.points(SIMPLE[:5], 2))
+    domain.scales = scales
+    for _ in range(25 if many else 5):
+        for pool in (SIMPLE, PLAIN, CORNERS):
+            for point in domain.points(pool, 1):
+                yield point, pool is PLAIN
+                if pool is PLAIN:
+                    yield from ((near, False) for near in itertools.islice(domain.near_edges(point), 2 if many else 1))
+
+
+def _signed_symbols(domain: Domain) -> dict[sp.Symbol, sp.Symbol]:
+    facts = Facts(tuple(need.margin for need in domain.needs))
+    return {x: Signed(x.name, positive=True) for x in domain.symbols if facts.sign(x) == 1}
+
+
+def _in_one_family(expr: sp.Expr) -> sp.Expr:
+    """So that equal formulas look alike: erf for Φ and erfc, P for Q, and one order of the beta function's arguments."""
+    expr = elementary(release(expr)).rewrite([Phi, sp.erfc], sp.erf).replace(GammaQ, lambda a, x: 1 - GammaP(a, x))
+    expr = expr.replace(
+        BetaI,
+        lambda x, a, b: (
+            BetaI(sp.cancel(x), a, b)
+            if sp.default_sort_key(a) <= sp.default_sort_key(b)
+            else 1 - BetaI(sp.cancel(1 - x), b, a)
+        ),
+    )
+    return expr.replace(
+        lambda node: isinstance(node, (sp.erf, sp.exp, sp.gamma)),
+        lambda node: node.func(sp.factor(sp.expand(node.args[0]))),
+    )
+
+
+def _proves(gap: sp.Expr, relation: str, domain: Domain) -> bool:
+    """Whether quantity − claim is 0, or has the right sign, in every branch."""
+    names = _signed_symbols(domain)
+    gap = substitute(gap, names) * (-1 if relation == "<=" else 1)
+
+    def branch(facts: Facts) -> tuple[sp.Expr]:
+        rest = _in_one_family(resolved(gap, facts))
+        for rewrite in (sp.expand, sp.cancel, lambda expr: sp.simplify(expr.doit())):
+            if (form := rewrite(rest)) == 0 or (relation != "=" and form.is_nonnegative):
+                return (sp.S.One,)
+        raise NoAnswer("it does not simplify to 0")
+
+    return by_cases(branch, Facts(tuple(substitute(need.margin, names) for need in domain.needs)))[0] == 1
+
+
+@dataclass
+class _Trial:
+    subject: Subject
+    claimed: sp.Expr
+    relation: str
+    formula: sp.Expr | None
+    agreed: int = 0
+    sampled: bool = False
+    doubt: str = ""
+
+    def claimed_at(self, point: Point, deadline: Deadline) -> Truth:
+        value = substitute(self.claimed, point)
+        if value.has(sp.nan, sp.zoo) or value.is_infinite:
+            raise NoValue("it is undefined")
+        return Truth.of(value, _DIGITS, deadline)
+
+    def true_at(self, point: Point, deadline: Deadline) -> Truth:
+        if self.formula is not None:
+            self.subject.problem(point)  # the point must make laws
+            try:
+                if not (value := substitute(self.formula, point)).has(sp.nan, sp.zoo, sp.oo):
+                    return Truth.of(value, _DIGITS, deadline)
+            except NoAnswer:
+                pass
+        return self.subject.truth(point, _DIGITS, deadline)
+
+    def breaks(self, truth: Truth, value: Truth) -> bool:
+        gap = truth.wide - value.wide if truth.exact is None or value.exact is None else truth.exact - value.exact
+        return bool((gap > 0 and self.relation != ">=") or (gap < 0 and self.relation != "<="))
+
+    def counterexample(self, point: Point, ordinary: bool, deadline: Deadline) -> str | None:
+        try:
+            truth = self.true_at(point, deadline)
+        except (InputError, NoAnswer):
+            return None
+        try:
+            value = self.claimed_at(point, deadline)
+        except NoAnswer as error:
+            # At a simple point this may be a removable 0/0; at an ordinary one it is a hole in the domain.
+            if ordinary and isinstance(error, NoValue) and self._also_nearby(point, deadline):
+                return f"the formula fails, as {error}, while the true value is {shown(truth, 10)}"
+            self.doubt = self.doubt or (
+                f"the formula could not be evaluated at {_place(point)}: {error}"
+                if ordinary and not isinstance(error, NoValue)
+                else ""
+            )
+            return None
+        if self.breaks(truth, value):
+            # A refutation does not rest on a derived formula alone.
+            if self.formula is not None and not self.breaks(
+                truth := self.subject.truth(point, _DIGITS, deadline.share(1, 5)), value
+            ):
+                self.doubt = f"a difference at {_place(point)} could not be confirmed"
+                return None
+            gap = abs((truth.ball - value.ball).mid() / max(abs(truth.ball.mid()), abs(value.ball.mid())))
+            digits = min(_DIGITS, max(6, 3 - int(float(gap.log()) / 2.3))) if gap > 0 else _DIGITS
+            return f"the formula gives {shown(value, digits)}, but the true value is {shown(truth, digits)} ({KINDS[truth.accuracy]})"
+        error = (truth.ball.rad() + value.ball.rad()) / max(abs(truth.ball.mid()), arb("1e-300").mid())
+        apart = self.relation != "=" and not truth.wide.overlaps(value.wide)
+        if apart or error < _AGREEMENT or (not truth.rigorous and error < 0.05):
+            self.agreed += 1
+            self.sampled |= not truth.rigorous and not apart and not error < _AGREEMENT
+        return None
+
+    def _also_nearby(self, point: Point, deadline: Deadline) -> bool:
+        moved = {
+            x: value if value.is_Integer else value * (1 + sp.Rational(k, 10007))
+            for k, (x, value) in enumerate(point.items(), 1)
+        }
+        try:
+            self.claimed_at(moved, deadline)
+        except NoAnswer as error:
+            return isinstance(error, NoValue)
+        return False
+
+
+def _place(point: Point) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in case_record(None, dict(point)).items())
+
+
+def judge_formula(subject: Subject, claimed: sp.Expr, relation: str, deadline: Deadline) -> Findings:
+    values = subject.values({})
+    given = {x: values[x] for x in by_name(claimed.free_symbols & values.keys()) if values[x].is_number}
+    claimed = substitute(claimed, values)
+    domain = domain_of(subject, claimed)
+    try:
+        formula = run_limited(deadline.share(0.35).remaining, subject.formula, deadline.share(0.3))
+    except NoAnswer:
+        formula = None
+    closed = formula is not None and not formula.has(sp.Integral)
+    found: Findings = {"correct": text(formula), "_correct": formula} if closed else {}
+    trial, search, seen = _Trial(subject, claimed, relation, formula), deadline.share(0.8), []
+    quick = closed and not claimed.has(sp.Integral, sp.Sum)
+    for point, ordinary in _points(domain, quick) if domain.symbols else [({}, True)]:
+        if search.passed:
+            break
+        if point not in seen:
+            seen.append(point)
+            try:
+                breach = trial.counterexample(point, ordinary, search.share(0.3 if domain.symbols else 1))
+            except NoAnswer:
+                continue
+            if breach:
+                evidence = f"At {_place(point)} {breach}." if point else f"{breach[0].upper()}{breach[1:]}."
+                evidence += f" It held at {trial.agreed} other point(s), so it is true on part of the domain only." * (
+                    trial.agreed > 2
+                )
+                return found | {
+                    "verdict": "refuted",
+                    "evidence": evidence,
+                    "counterexample": case_record(None, {**given, **point}) or None,
+                }
+    scope = f" This is at the model's values, {_place(given)}." * bool(given)
+    try:
+        if (
+            formula is not None
+            and trial.agreed
+            and run_limited(deadline.share(0.9, 4).remaining, _proves, formula - claimed, relation, domain)
+        ):
+            kind = "equal to" if relation == "=" else "on the right side of"
+            return found | {"verdict": "proven", "evidence": f"It is symbolically {kind} the true formula.{scope}"}
+    except NoAnswer:
+        pass
+    if trial.doubt or trial.agreed < min(_ENOUGH_POINTS, 1 + 5 * len(domain.symbols)) - 3 * trial.sampled * bool(
+        domain.symbols
+    ):
+        reason = trial.doubt or (
+            f"only {trial.agreed} point(s) could be compared in the time allowed"
+            if seen
+            else "no point satisfies all the assumptions"
+        )
+        return found | {"verdict": "undecided", "evidence": f"No counterexample was found, but {reason}."}
+    how = (
+        "holds"
+        if relation != "="
+        else "agrees within the error of the true value"
+        if trial.sampled
+        else "agrees to 30 digits"
+    )
+    where = f" at {trial.agreed} points across the domain, corners included" * bool(domain.symbols)
+    return found | {"verdict": "holds", "evidence": f"It {how}{where}.{scope}"}

@@ -1,0 +1,120 @@
+"""LaTeX as a row of tokens, less what only sets the layout."""
+
+import re
+from dataclasses import dataclass
+
+from symssi import limits
+from symssi.errors import InputError, clip
+from symssi.formulas.names import plain_name
+
+_TOKEN = re.compile(
+    r"""
+    (?P<layout> \s+ | [$~] | \\[,;:!>\ \[\]()] | \\(?:tag|label|hspace|vspace|phantom|hphantom|vphantom)\*?\s*\{[^{}]*\}
+      | \\(?:begin|end)\s*\{(?:equation|align|aligned|split|gather|gathered|multline|eqnarray|displaymath)\*?\}
+      | \\(?:left|right|middle|[bB]igg?[lrm]?)(?![a-zA-Z])(?:\s*\.)?
+      | \\(?:q?quad|displaystyle|textstyle|limits|nolimits|nonumber|notag|allowbreak|thinspace)(?![a-zA-Z]) )
+    | \\(?P<environment>begin|end)\s*\{(?P<name>[a-zA-Z*]+)\}
+    | \\(?:operatorname\*?|mathrm|mathit|text|textrm|mbox)\s*\{(?P<word>(?:[\w\s,]|\\_)*)\}
+    | \{\\rm\s+(?P<old_word>\w+)\}
+    | \\[a-zA-Z]+ | \\. | [0-9]+(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+(?![0-9.]*\s*[a-zA-Z\\(^]))? | \.[0-9]+ | <= | >= | .
+    """,
+    re.VERBOSE | re.DOTALL,
+)
+_SAME = {
+    **dict.fromkeys([r"\dfrac", r"\tfrac", r"\cfrac"], r"\frac"),
+    **dict.fromkeys([r"\dbinom", r"\tbinom"], r"\binom"),
+    **dict.fromkeys([r"\cdot", r"\times", r"\ast", "·", "×", "⋅"], "*"),
+    **dict.fromkeys([r"\vert", r"\lvert", r"\rvert", r"\mid"], "|"),
+    **dict.fromkeys([r"\le", r"\leq", r"\leqslant", "≤"], "<="),
+    **dict.fromkeys([r"\ge", r"\geq", r"\geqslant", "≥"], ">="),
+    **{rf"\var{name}": f"\\{name}" for name in ("phi", "epsilon", "theta", "rho", "sigma", "Gamma", "Phi")},
+    **{"−": "-", "–": "-", r"\div": "/", "∞": r"\infty", r"\lbrace": r"\{", r"\rbrace": r"\}", r"\land": r"\wedge"},
+    **{r"\lbrack": "[", r"\rbrack": "]", r"\lt": "<", r"\gt": ">", r"\lor": r"\vee"},
+}
+BRACKETS = {"(": ")", "[": "]", "{": "}", r"\{": r"\}"}
+
+
+@dataclass
+class Token:
+    text: str
+    position: int
+    is_word: bool = False  # upright text, such as \mathrm{erf}
+    spaced: bool = False  # layout stands before it
+
+    @property
+    def is_number(self) -> bool:
+        return not self.is_word and self.text.lstrip(".")[:1] in tuple("0123456789")
+
+
+def tokens_of(source: str) -> list[Token]:
+    if len(source) > limits.FORMULA_NODES:
+        raise InputError(f"the LaTeX is longer than {limits.FORMULA_NODES:,} characters; split the claim")
+    tokens: list[Token] = []
+    spaced, arrays = False, 0
+    for match in _TOKEN.finditer(source):
+        text, word = match[0], match["word"] if match["word"] is not None else match["old_word"]
+        if match["environment"]:
+            arrays += 1 if match["environment"] == "begin" else -1
+            text = rf"\{match['environment']}{{{match['name'].removeprefix('d')}}}"
+        if match["layout"] or (text in ("&", r"\\") and not arrays) or (word is not None and not word.strip()):
+            spaced = True
+            continue
+        if word is not None:
+            text = word.strip().replace(r"\_", "_")
+        elif text.isalpha() and not text.isascii() and len(greek := plain_name(text)) > 1:
+            text = "\\" + greek
+        tokens.append(Token(_SAME.get(text, text), match.start(), word is not None, spaced))
+        spaced = False
+    while tokens and tokens[-1].text in (".", ",", ";"):  # the sentence's own punctuation
+        tokens.pop()
+    return tokens
+
+
+class Cursor:
+    def __init__(self, source: str) -> None:
+        self.source, self.tokens, self.place = source, tokens_of(source), 0
+
+    def token(self, ahead: int = 0) -> Token:
+        place = self.place + ahead
+        return self.tokens[place] if place < len(self.tokens) else Token("", len(self.source))
+
+    def at(self, *texts: str) -> bool:
+        return self.token().text in texts
+
+    def take(self) -> Token:
+        token = self.token()
+        self.place += 1
+        return token
+
+    def accept(self, *texts: str) -> bool:
+        found = self.at(*texts)
+        self.place += found
+        return found
+
+    def expect(self, text: str) -> None:
+        if not self.accept(text):
+            raise self.error(
+                f"expected '{text}'"
+                + (f" but found '{clip(self.token().text, 20)}'" if self.token().text else " before the end")
+            )
+
+    def error(self, cause: str, token: Token | None = None) -> InputError:
+        position = (token or self.token()).position
+        return InputError(
+            f"at character {position + 1}, near '{clip(self.source[max(0, position - 15) : position + 20])}': {cause}"
+        )
+
+    def closing(self, ahead: int = 0) -> tuple[int, int]:
+        """For the bracket that far ahead: how far ahead its partner is, and how many commas stand directly inside."""
+        depth = commas = 0
+        for place in range(self.place + ahead, len(self.tokens)):
+            text = self.tokens[place].text
+            depth += (text in BRACKETS) - (text in BRACKETS.values())
+            commas += depth == 1 and text in (",", ";")
+            if depth <= 0:
+                return place - self.place, commas
+        raise self.error("this bracket is never closed", self.token(ahead))
+
+    def script_length(self, ahead: int) -> int:
+        """Of the subscript or superscript that starts that far ahead, its mark included."""
+        return self.closing(ahead + 1)[0] - ahead + 1 if self.token(ahead + 1).text == "{" else 2

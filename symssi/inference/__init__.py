@@ -1,0 +1,1 @@
+"""From data to a design: fitting, confidence, sensitivity and sizing."""

@@ -1,0 +1,47 @@
+"""Solve a model that may hold data. Fitting is loaded only for one that does, since SciPy is slow to import."""
+
+from dataclasses import replace
+
+from symssi.distributions.fitted import FromData
+from symssi.errors import InputError
+from symssi.methods.dispatch import answer
+from symssi.methods.options import Options
+from symssi.methods.result import Result
+from symssi.models.case import Case
+from symssi.models.problem import Problem
+
+
+def has_data(problem: Problem) -> bool:
+    return any(isinstance(law, FromData) for law in problem.laws.values())
+
+
+def with_data(problem: Problem) -> Problem:
+    """With each law from data fitted."""
+    if not has_data(problem):
+        return problem
+    from symssi.inference.fitting import resolve
+
+    return resolve(problem).problem
+
+
+def solve_case(case: Case, options: Options, confidence: float | None = None, sensitivity: bool = False) -> Result:
+    problem = case.problem()
+    problem.require_values()
+    if any(isinstance(problem.laws[x], FromData) for x in problem.variables):
+        from symssi.inference.fitting import resolve
+
+        data = resolve(problem)
+        result = data.described(answer(data.problem, options))
+        if confidence is not None:
+            from symssi.inference.confidence import interval
+
+            result = replace(result, confidence=interval(data, result, confidence, options))
+    elif confidence is not None:
+        raise InputError("confidence needs a law from data, such as Weibull(data='tests.csv', column='value')")
+    else:
+        result = answer(with_data(problem), options)
+    if sensitivity:
+        from symssi.inference.sensitivity import with_sensitivities
+
+        result = with_sensitivities(case, result, options)
+    return result

@@ -1,0 +1,1 @@
+"""Results, derivations and verdicts as text, JSON, CSV, LaTeX, HTML, Markdown and plots."""

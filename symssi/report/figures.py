@@ -1,0 +1,50 @@
+"""Choose the picture that suits a run, and compute what it shows beside the results."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from symssi.errors import NoAnswer
+from symssi.inference.data import with_data
+from symssi.inference.sweeps import Point, run_sweep
+from symssi.methods.options import Options
+from symssi.methods.result import Result
+from symssi.models.model import Model
+from symssi.models.problem import TIME
+from symssi.report import plots
+from symssi.report.blocks import Picture
+from symssi.report.interference import overview
+
+_MOST_ORDERS, _TIMES = 8, 100
+
+
+def picture_of(model: Model, points: list[Point], results: Sequence[Result], options: Options) -> Picture:
+    def solved(at: list[Point], **changes: object) -> list[Result]:
+        try:
+            return run_sweep(model, at, replace(options, digits=6, **changes), {})  # type: ignore[arg-type]
+        except NoAnswer:
+            return []
+
+    bounded, title = results[0].lower is not None, model.title
+    if points[0]:
+        truths = solved(points, method="auto") if bounded else []
+        return Picture(plots.curves(results, title, truths), f"The results over {plots.swept_name(results)}.")
+    if bounded and len(results) == 1:
+        orders = [
+            found[0]
+            for order in range(1, max(options.order, _MOST_ORDERS) + 1)
+            if (found := solved(points, order=order))
+        ]
+        return Picture(
+            plots.bounds_by_order(orders, next(iter(solved(points, method="auto")), None), title),
+            "The bounds of each order.",
+        )
+    problems = [with_data(case.problem()) for case in model._cases.values()]
+    if (shocks := problems[0].shocks) and shocks.horizon != 0:
+        count = _TIMES if results[0].accuracy != "statistical" or options.method != "auto" else 5
+        if life := solved([{TIME: shocks.horizon * k / count} for k in range(count + 1)], method="auto"):
+            return Picture(plots.curves(life, title), "The life up to this time.")
+    if shocks:
+        problems = [problem.with_limit_state(problem.g).subs({TIME: shocks.horizon}) for problem in problems]
+    return Picture(
+        overview(problems, results, model._first.has_sides and not shocks, title), "Strength against stress."
+    )

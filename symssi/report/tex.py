@@ -1,0 +1,96 @@
+"""A report as LaTeX that needs only the packages of a basic TeX Live."""
+
+import re
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from typing import Any
+
+from symssi.formulas.names import text_latex
+from symssi.numeric.digits import number_latex
+from symssi.report.blocks import Block, Code, Equation, Fields, Heading, Paragraph, Picture, Table, cell_text
+from symssi.symbolic.layout import display_latex
+
+_PREAMBLE = r"""\documentclass[a4paper]{article}
+\usepackage[margin=2cm]{geometry}
+\usepackage{amsmath,amssymb,array,booktabs,graphicx,longtable}
+\allowdisplaybreaks
+\setlength{\parindent}{0pt}
+\setlength{\parskip}{0.6em}
+\raggedright
+\begin{document}
+"""
+_PAGE = 105  # characters in a row of a small table
+_ROWS_IN_A_BOX = 45
+
+
+def _breakable(text: str) -> str:
+    """A long word, such as a path or a formula, may break anywhere."""
+    return "".join(
+        r"\allowbreak{}".join(text_latex(word[i : i + 10]) for i in range(0, len(word), 10))
+        if len(word) > 30
+        else text_latex(word)
+        for word in re.split("( )", cell_text(text))
+    )
+
+
+def _cell(value: Any) -> str:
+    if not isinstance(value, Decimal):
+        return _breakable(value).replace("--", "-{}-") if isinstance(value, str) else cell_text(value)
+    number = number_latex(value)
+    return "$" + (re.sub(r"(\d{10})(?=\d)", r"\1\\allowbreak{}", number) if len(number) > 50 else number) + "$"
+
+
+def _table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
+    widths = [max(len(cell_text(value)) for value in column) + 3 for column in zip(header, *rows, strict=True)]
+    head = "\\toprule\n" + " & ".join(map(_cell, header)) + " \\\\\n\\midrule\n"
+    lines = [" & ".join(map(_cell, row)) + " \\\\\n" for row in rows]
+    if max(widths) > 45:
+        shares = [min(width, 45) + 4 for width in widths]
+        columns = "".join(
+            rf">{{\raggedright\arraybackslash}}p{{\dimexpr{share / sum(shares):.3f}\linewidth-2\tabcolsep}}"
+            for share in shares
+        )
+    elif sum(widths) > _PAGE:  # scaled to the page, one box a page
+        boxes = ("".join(lines[i : i + _ROWS_IN_A_BOX]) for i in range(0, len(lines), _ROWS_IN_A_BOX))
+        return "\n\n".join(
+            f"\\resizebox{{\\linewidth}}{{!}}{{\\begin{{tabular}}{{{'l' * len(header)}}}\n{head}{box}\\bottomrule\n\\end{{tabular}}}}"
+            for box in boxes
+        )
+    else:
+        columns = "l" * len(header)
+    return f"{{\\small\\begin{{longtable}}[l]{{{columns}}}\n{head}\\endhead\n{''.join(lines)}\\bottomrule\n\\end{{longtable}}}}"
+
+
+def _block(block: Block, pictures: list[str]) -> str:
+    match block:
+        case Heading(text, 0):
+            return f"{{\\LARGE\\bfseries {_cell(text)}\\par}}"
+        case Heading(text, level):
+            return f"\\{'sub' * (level - 1)}section*{{{_cell(text)}}}"
+        case Paragraph(text):
+            return _cell(text)
+        case Code(text):
+            return f"\\texttt{{{_cell(text)}}}"
+        case Equation(line):
+            return display_latex(line)
+        case Fields(rows):
+            return (
+                "\n".join(
+                    rf"\hangindent=9.5em\makebox[9em][r]{{{_cell(name)}:}}\hspace{{0.5em}}{_cell(value)}\par\vspace{{-\parskip}}"
+                    for name, value in rows
+                )
+                + r"\vspace{\parskip}"
+            )
+        case Table(header, rows):
+            return _table(header, rows)
+        case Picture(_, caption):
+            name = pictures.pop(0)
+            return f"\\IfFileExists{{{name}}}{{\\includegraphics[width=\\linewidth,height=0.6\\textheight,keepaspectratio]{{{name}}}\n\n{_cell(caption)}}}{{}}"
+
+
+def as_latex(blocks: Iterable[Block], pictures: Sequence[str] = (), whole: bool = False) -> str:
+    """`pictures` are the names of the pictures' files, in order."""
+    names, body = list(pictures), ""
+    for block in blocks:
+        body += "\n" * bool(body) * (not isinstance(block, Equation)) + _block(block, names) + "\n"
+    return f"{_PREAMBLE}{body}\\end{{document}}\n" if whole else body
