@@ -3,11 +3,12 @@
 The names in `__all__` are the public API. Everything else is private and may change.
 """
 
+# ruff: noqa: F403, F405
 import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from symssi.api.public import *  # noqa: F403
+    from symssi.api.public import *
 
 __all__ = [
     "UGF", "Audit", "Beta", "Binomial", "Custom", "Derivation", "Discrete", "Discretize", "Empirical", "Exponential",

@@ -21,7 +21,7 @@ from symssi.inference.sweeps import case_record
 from symssi.numeric.deadline import Deadline, run_limited
 from symssi.numeric.estimates import NoValue
 from symssi.symbolic.derivation import must_be_positive
-from symssi.symbolic.domain import CORNERS, PLAIN, SIMPLE, Domain, scales_of, whole_symbols
+from symssi.symbolic.domain import CORNERS, COUNTING, PLAIN, SIMPLE, Domain, scales_of, whole_symbols
 from symssi.symbolic.piecewise import by_cases, resolved
 from symssi.symbolic.series import series_of
 from symssi.symbolic.signs import Facts, requirements, signed, unsigned
@@ -60,9 +60,7 @@ def domain_of(subject: Subject, claimed: sp.Expr) -> Domain:
 
 def _points(domain: Domain, many: bool) -> Iterator[tuple[Point, bool]]:
     """Points, each with whether it is an ordinary one. Simple ones come early, so that a counterexample is simple."""
-    scales, domain.scales = domain.scales, []
-    yield from ((point, False) for point in domain.points(SIMPLE[:5], 2))
-    domain.scales = scales
+    yield from ((point, False) for point in domain.points(COUNTING, 8 if many else 2))
     for _ in range(25 if many else 5):
         for pool in (SIMPLE, PLAIN, CORNERS):
             for point in domain.points(pool, 1):

@@ -55,7 +55,7 @@ class Target:
     @property
     def window(self) -> float:
         """The room that a wrong number has: digits that it shares with the truth, or with 0 or 1, tell nothing."""
-        return max(min(abs(self.claimed), abs(1 - self.claimed), abs(self.claimed - self.true)), self.tolerance)
+        return max(min(abs(self.claimed), abs(1 - self.claimed), abs(self.claimed - self.true)), self.tolerance, 1e-300)
 
 
 class _Search:

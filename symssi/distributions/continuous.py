@@ -58,7 +58,9 @@ class Continuous(Law):
             return sp.Integer(after if x is sp.oo else before)
         # Switches first: outside the support the formula may be undefined.
         beyond = sp.S.One if self.high is sp.oo else self.high - X
-        within = sp.S.One if self.low is -sp.oo or (x - self.low).is_positive else X - self.low
+        inside = self.low is -sp.oo or (x - self.low).is_positive
+        inside = inside or (x.is_integer and (x - self.low).is_nonnegative and formula.subs(X, self.low) == before)
+        within = sp.S.One if inside else X - self.low
         return substitute(Where(within, Where(beyond, formula, sp.Integer(after)), sp.Integer(before)), {X: x})
 
     def density_at(self, x: sp.Expr) -> sp.Expr:

@@ -8,6 +8,7 @@ from flint import arb, ctx
 from symssi.distributions.continuous import Continuous
 from symssi.distributions.law import Law, X, ordered
 from symssi.errors import InputError, NoAnswer
+from symssi.formulas.algebra import extent
 from symssi.formulas.exact import substitute, symbol
 from symssi.formulas.functions import Extreme, Where
 from symssi.formulas.integrals import integrate
@@ -103,6 +104,9 @@ class Custom(Continuous):
             raise InputError(f"the {kind} is undefined near x = {near:.4g}; give the law's range with low and high")
         if kind != "pdf":
             self._check_ends(kind)
+            below = to_arb(self.below, [X])
+            for point in (point for point, _ in values if abs(2 * below(point) - 1) > 1 + arb(_TOLERANCE)):
+                raise InputError(f"the {kind} leaves [0, 1] near x = {float(point):.4g}; check it, and low and high")
         if kind == "pdf" or self.below.has(Where, Extreme):
             self._check_mass(kind)
 
@@ -141,4 +145,8 @@ def _derivative(cdf: sp.Expr, low: sp.Expr) -> sp.Expr:
     """SymPy writes (uᵖ)′ as p·uᵖ·u′/u, which is 0/0 at an end; merging the powers mends that."""
     x = sp.Dummy("x", positive=True) if low.is_nonnegative else X
     slope = sp.powsimp(sp.factor_terms(substitute(cdf, {X: x}).diff(x), clear=False), combine="exp")
+    if extent(slope)[0] < 80 and all(node.exp.is_Integer and abs(node.exp) < 6 for node in slope.atoms(sp.Pow)):
+        exponentials = {node: sp.Dummy() for node in slope.atoms(sp.Function)}
+        factored = sp.factor(slope.xreplace(exponentials)).xreplace({name: node for node, name in exponentials.items()})
+        slope = min(slope, factored, key=extent)
     return substitute(slope, {x: X})

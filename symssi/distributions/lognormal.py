@@ -20,7 +20,7 @@ class LogNormal(Continuous):
         self.mu, self.sigma = mu, sigma
         self.low, self.high = sp.S.Zero, sp.oo
         z = (sp.log(X) - mu) / sigma
-        self.density, self.below, self.above = normal_density(z) / (sigma * X), Phi(z), Phi(-z)
+        self.density, self.below, self.above = normal_density(z) / (sigma * X), Phi(z), Phi((mu - sp.log(X)) / sigma)
 
     def transform(self) -> Transform:
         return Transform(sp.exp(self.mu + self.sigma * V), "normal")

@@ -17,7 +17,7 @@ class Normal(Continuous):
         self.loc, self.scale = mean, sd
         self.low, self.high = -sp.oo, sp.oo
         z = (X - mean) / sd
-        self.density, self.below, self.above = normal_density(z) / sd, Phi(z), Phi(-z)
+        self.density, self.below, self.above = normal_density(z) / sd, Phi(z), Phi((mean - X) / sd)
 
     def transform(self) -> Transform:
         return Transform(self.loc + self.scale * V, "normal")

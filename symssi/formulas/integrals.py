@@ -120,7 +120,9 @@ def _terms(expr: sp.Expr, x: sp.Symbol) -> dict[Term, sp.Expr]:
     p = release(p)
     if not base.has(x):
         constant, varying = sp.expand_mul(p * sp.log(base)).as_independent(x, as_Add=True)
-        return {Term(x, zero, varying, ()): sp.exp(constant)}
+        degree = varying.coeff(sp.log(x)) if x.is_positive else zero
+        degree = zero if degree.has(x) else degree
+        return {Term(x, degree, varying - sp.expand_mul(degree * sp.log(x)), ()): sp.exp(constant)}
     if p.has(x):
         raise _NoMatch
     if (x.is_positive or p.is_Integer) and (part := monomial(expr, {x})):

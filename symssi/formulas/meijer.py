@@ -15,13 +15,14 @@ def meijer_g(integrand: sp.Expr, s: sp.Symbol) -> sp.Expr | None:
 
     The integrand is a product of constants, powers cˢ and gamma functions whose slopes p have rational ratios.
     """
-    front, log_rate, gammas = sp.S.One, sp.S.Zero, []
+    front, rates, gammas = sp.S.One, [], []
     for factor in sp.Mul.make_args(integrand):
         base, exponent = factor.as_base_exp()
         if not factor.has(s):
             front *= factor
         elif not base.has(s) and (line := linear(sp.expand_mul(exponent), s)):
-            front, log_rate = front * power(base, line[1]), log_rate + line[0] * sp.log(base)
+            front *= power(base, line[1])
+            rates.append((base, line[0]))
         elif isinstance(base, sp.gamma) and exponent.is_Integer and (line := linear(base.args[0], s)):
             gammas += [(release(line[1]), release(line[0]), int(sp.sign(exponent)))] * abs(int(exponent))
         else:
@@ -40,7 +41,7 @@ def meijer_g(integrand: sp.Expr, s: sp.Symbol) -> sp.Expr | None:
     # With s = −step·u, Gauss's multiplication formula turns each Γ(a ∓ n·u) into n gamma functions of slope ∓1.
     step = 1 / (unit * common)
     front *= step
-    argument = sp.Mul(*(sp.exp(sp.expand_mul(-step * term)) for term in sp.Add.make_args(log_rate)))
+    argument = sp.Mul(*(power(base, sp.cancel(-step * release(slope))) for base, slope in rates))
     an, ap, bm, bq = [], [], [], []  # type: list[sp.Expr], list[sp.Expr], list[sp.Expr], list[sp.Expr]
     for (offset, _, side), order in zip(gammas, orders, strict=True):
         n = sp.Integer(abs(order))

@@ -14,6 +14,7 @@ from symssi.errors import NoAnswer, NotApplicable
 from symssi.formulas.exact import substitute
 from symssi.methods.estimate import Estimate
 from symssi.methods.options import Options
+from symssi.models.problem import RUNNING_TIME
 from symssi.models.space import Array, Space
 from symssi.numeric.balls import to_float
 from symssi.numeric.cubature import MOST_DIMENSIONS, cubature, with_float_errors
@@ -24,7 +25,6 @@ from symssi.numeric.panels import integrate_panels, normal_average
 from symssi.numeric.reference import to_mpmath
 from symssi.symbolic.evaluation import FEW_CASES, case_count
 from symssi.symbolic.hazard import CLOCK, Hazard, shocks_of, standardised
-from symssi.symbolic.signs import RUNNING_TIME
 from symssi.ugf.tables import finite_table
 
 _BATCH = 150_000  # values of the hazard at a time

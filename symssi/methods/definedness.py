@@ -13,10 +13,9 @@ from symssi.formulas.printer import text
 from symssi.methods import auto
 from symssi.methods.estimate import Estimate, as_ball, weakest
 from symssi.methods.options import Options
-from symssi.models.problem import Problem
+from symssi.models.problem import RUNNING_TIME, Problem
 from symssi.numeric.balls import ball, sharp_ball
 from symssi.numeric.intervals import Interval, to_interval
-from symssi.symbolic.signs import RUNNING_TIME
 from symssi.symbolic.undefined import Risk, made_total
 
 _NEGLIGIBLE_SHARE = arb("1e-3")  # of the smaller of R and Pf

@@ -14,12 +14,11 @@ from symssi.methods import auto
 from symssi.methods.arb import both_sides
 from symssi.methods.estimate import Estimate, as_ball
 from symssi.methods.options import Options
-from symssi.models.problem import Problem
+from symssi.models.problem import RUNNING_TIME, Problem
 from symssi.numeric.balls import ball
 from symssi.numeric.intervals import Interval, to_interval
 from symssi.symbolic.hazard import CLOCK, Hazard, at_instant, check_rate, enclose_life, shocks_of, standardised
 from symssi.symbolic.reduction import Reduction
-from symssi.symbolic.signs import RUNNING_TIME
 
 UNTRIED = Estimate("closed-form", "exact", Fraction(1), Fraction(0))
 

@@ -15,7 +15,7 @@ from symssi.methods.estimate import Estimate
 from symssi.methods.options import Options
 from symssi.methods.replicates import Sampler, run_sampler
 from symssi.methods.sobol import Sobol
-from symssi.models.problem import Problem
+from symssi.models.problem import RUNNING_TIME, Problem
 from symssi.models.space import Array, Space
 from symssi.numeric.balls import to_float
 from symssi.numeric.deadline import Deadline
@@ -23,7 +23,6 @@ from symssi.numeric.floats import to_numpy
 from symssi.numeric.intervals import Interval, to_interval
 from symssi.symbolic.hazard import CLOCK, Hazard, at_instant, expected_shocks, given_fixed, shocks_of, standardised
 from symssi.symbolic.reduction import Reduction, with_pivots
-from symssi.symbolic.signs import RUNNING_TIME
 
 _CELLS = 16  # of the life, each with a bound of its own on the rate
 _SHOCKS_AT_A_TIME = 30_000

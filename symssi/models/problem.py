@@ -10,11 +10,12 @@ from symssi.distributions.continuous import Continuous
 from symssi.distributions.law import Law, shown
 from symssi.errors import InputError, clip, located
 from symssi.formulas.algebra import by_name
-from symssi.formulas.exact import substitute, symbol
+from symssi.formulas.exact import Signed, substitute, symbol
 from symssi.formulas.printer import text
 from symssi.numeric.balls import sign
 
 TIME = symbol("t")
+RUNNING_TIME = Signed("t", positive=True)  # the same, in a problem whose signs SymPy knows
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ class Problem:
         parts = [self.g, *(self.laws[x] for x in self.variables), *(link.value for link in self.links)]
         found = {s for part in parts for s in part.free_symbols}
         if self.shocks:
-            found = (found | self.shocks.rate.free_symbols) - {TIME} | self.shocks.horizon.free_symbols
+            found = (found | self.shocks.rate.free_symbols) - {TIME, RUNNING_TIME} | self.shocks.horizon.free_symbols
         return by_name(found - set(self.laws))
 
     @property
@@ -94,7 +95,7 @@ class Problem:
         """With values for parameters, each checked where it lands."""
         if not values:
             return self
-        timeless = {s: value for s, value in values.items() if s != TIME} if self.shocks else values
+        timeless = {s: value for s, value in values.items() if s not in (TIME, RUNNING_TIME)} if self.shocks else values
 
         def put(key: str, expr: sp.Expr) -> sp.Expr:
             with located(key):

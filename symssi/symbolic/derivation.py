@@ -152,14 +152,8 @@ def _poles(formula: sp.Expr, facts: Facts) -> list[sp.Basic]:
     """Where a formula with no branches divides by zero, it holds only in the limit."""
     if formula.has(Where, sp.Integral, sp.Sum):
         return []
-    bases = [
-        node.base
-        for node in nodes(formula)
-        if node.is_Pow and node.exp.is_negative and node.base.is_Add and node.base.is_polynomial()
-    ]
-    return [
-        sp.Ne(base, 0, evaluate=False) for base in dict.fromkeys(bases) if len(base.args) == 2 and not facts.sign(base)
-    ]
+    bases = dict.fromkeys(node.base for node in nodes(formula) if node.is_Pow and node.exp.is_negative and node.base.is_Add)
+    return [sp.Ne(base, 0, evaluate=False) for base in bases if len(base.args) == 2 and not facts.sign(base)]
 
 
 def formulas_by(method: str, problem: Problem, order: int, pivot: str | None, deadline: Deadline) -> Formulas:

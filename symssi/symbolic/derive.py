@@ -1,6 +1,6 @@
 """Find a closed form: reduce the problem, try the rules, tidy the result and check it."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -9,6 +9,7 @@ import sympy as sp
 from symssi.distributions.mixture import Mixture
 from symssi.errors import NoAnswer, NotApplicable
 from symssi.formulas.algebra import nodes
+from symssi.formulas.exact import substitute
 from symssi.formulas.functions import Where
 from symssi.formulas.printer import text
 from symssi.models.problem import Problem
@@ -24,7 +25,7 @@ from symssi.symbolic.rules.integrand import Integrand, Rule
 from symssi.symbolic.rules.table import last_resort
 from symssi.symbolic.signs import Facts
 from symssi.symbolic.steps import IS, R, Step, expectation, names
-from symssi.symbolic.tidy import tidy
+from symssi.symbolic.tidy import tidy_pair
 from symssi.symbolic.verification import Mismatch, Oracle, by_quadrature, verify
 
 _MOST_SHOWN_BRANCHES = 4
@@ -91,6 +92,16 @@ def _direct(reduction: Reduction, facts: Facts) -> Formulas:
     return Formulas(sides[0], sides[1], (_introduction(reduction),))
 
 
+def _by_series(reduction: Reduction) -> Formulas:
+    """A sum over a law with no last value."""
+    counts = {x: sp.Dummy(x.name, integer=True, nonnegative=True) for x in reduction.discrete}
+    laws = {counts[x]: reduction.problem.laws[x] for x in counts}
+    problem = reduction.problem.with_limit_state(substitute(reduction.problem.g, counts), laws)
+    whole = with_pivots(problem, reduction.pivots, for_print=True)
+    total = discrete.summed_up(averaged(whole.holds, problem, whole.kept))
+    return Formulas(total, 1 - total, (_introduction(reduction), Step("The sum has a closed form.")))
+
+
 def _by_components(problem: Problem, x: sp.Symbol, deadline: Deadline) -> Formulas:
     holds, fails, steps = [], [], [Step(f"{x.name} follows a mixture, so R is the weighted sum over its components.")]
     for weight, law in problem.laws[x].components:  # type: ignore[attr-defined]
@@ -112,11 +123,12 @@ def _by_meijer_g(problem: Problem) -> Formulas:
     return Formulas(*found, steps=(*mellin.contour_integral(problem)[2], Step(reason)))  # type: ignore[misc]
 
 
-def _candidates(reduction: Reduction, deadline: Deadline) -> Iterator[tuple[Callable[[], Formulas], float]]:
+def _candidates(reduction: Reduction, deadline: Deadline) -> Iterator[tuple[partial[Formulas], float]]:
     """Ways to a closed form, each with the seconds that it may take."""
     problem, facts = reduction.problem, Facts.of(reduction.problem)
     if not reduction.continuous:
         yield partial(_direct, reduction, facts), 10
+        yield partial(_by_series, reduction), 4
         return
     for x in [x for x in problem.variables if isinstance(problem.laws[x], Mixture) and x not in problem.correlated][:1]:
         yield partial(_by_components, problem, x, deadline.share(0.5)), 10
@@ -134,7 +146,8 @@ def _candidates(reduction: Reduction, deadline: Deadline) -> Iterator[tuple[Call
 
 
 def _tidied(found: Formulas) -> Formulas:
-    return replace(found, holds=tidy(found.holds), fails=tidy(found.fails))
+    holds, fails = tidy_pair(found.holds, found.fails)
+    return replace(found, holds=holds, fails=fails)
 
 
 def checked(problem: Problem, found: Formulas, oracle: Oracle, deadline: Deadline, trusted: bool) -> Formulas:
@@ -181,7 +194,7 @@ def formulas_of(problem: Problem, deadline: Deadline) -> Formulas:
         try:
             found = run_limited(deadline.share(0.6, seconds).remaining, candidate)
             if found.closed:
-                return checked(problem, found, by_quadrature, deadline, trusted=not reduction.continuous).after(*folds)
+                return checked(problem, found, by_quadrature, deadline, trusted=candidate.func is _direct).after(*folds)
         except NoAnswer:
             continue
     if len(reduction.continuous) > 1:

@@ -86,9 +86,20 @@ def _is_whole(expr: sp.Expr, laws: Mapping[sp.Symbol, Any]) -> bool:
     return bool(substitute(expr, whole).is_integer)
 
 
-def _summed_up(total: sp.Expr) -> sp.Expr:
-    found = total.doit()
-    return found.replace(lambda node: isinstance(node, sp.Piecewise), lambda node: node.args[0].expr)
+def summed_up(total: sp.Expr) -> sp.Expr:
+    """SymPy knows Σ qᵏ·…, but only with all the powers of k gathered into one."""
+
+    def gathered(series: sp.Sum) -> sp.Expr:
+        k, q, ratio, rest = series.limits[0][0], sp.Dummy(positive=True), sp.S.One, sp.S.One
+        for factor in sp.Mul.make_args(series.function):
+            base, exponent = factor.as_base_exp()
+            line = None if base.has(k) else linear(exponent, k)
+            ratio, rest = (ratio * base ** line[0], rest * base ** line[1]) if line else (ratio, rest * factor)
+        return sp.Sum(rest * q**k, *series.limits).doit().subs(q, ratio) if ratio != 1 else series.doit()
+
+    found = sp.expand_mul(total, deep=False).replace(lambda node: isinstance(node, sp.Sum), gathered)
+    # The first branch is where the series converges, as one of probabilities does.
+    return sp.simplify(found.replace(lambda node: isinstance(node, sp.Piecewise), lambda node: node.args[0].expr))
 
 
 def by_summation(problem: Problem, deadline: Deadline) -> Formulas:
@@ -119,7 +130,7 @@ def by_summation(problem: Problem, deadline: Deadline) -> Formulas:
         )
         try:
             total = (
-                run_limited(deadline.share(0.3, 4).remaining, _summed_up, total)
+                run_limited(deadline.share(0.3, 4).remaining, summed_up, total)
                 if total.has(sp.Sum) and not total.has(Where)
                 else total
             )

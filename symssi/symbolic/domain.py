@@ -14,6 +14,7 @@ from symssi.models.problem import Problem
 from symssi.numeric.balls import sign
 
 Point = dict[sp.Symbol, sp.Rational]
+COUNTING = ("1", "2", "3", "4", "5")
 SIMPLE = ("1", "2", "3", "4", "5", "1/2", "3/2", "1/4", "1/10", "10", "0")
 PLAIN = ("0.15", "0.3", "0.45", "0.7", "0.85", "1.1", "1.3", "1.7", "2.2", "2.9", "3.4", "4.3", "5.7", "0.06", "7.9")
 CORNERS = ("0.001", "0.01", "0.05", "0.99", "1.01", "0.999", "20", "100", "1000", "1", "2", "0.5", "0")
@@ -71,11 +72,11 @@ class Domain:
         value = sp.Rational(Fraction(self.random.choice(pool)))
         if x in self.whole:
             return sp.Integer(self.random.choice([1, 2, 3, 4, 5, 7, 12] if value < 20 else [20, 50]))
-        if self.scales and self.random.random() < 0.4:
+        if self.scales and (tries or pool is not COUNTING) and self.random.random() < 0.4:
             value = self.random.choice(self.scales) * (value if pool is not PLAIN else (3 + value) / 5)
         elif tries > 20:
             value *= sp.Integer(10) ** self.random.randint(-2, 2)
-        return -value if not x.is_positive and self.random.random() < 0.25 else value
+        return -value if not x.is_positive and (tries or pool is not COUNTING) and self.random.random() < 0.25 else value
 
     def point(self, pool: Sequence[str]) -> Point | None:
         """By drawing again, one at a time, the symbols of a requirement that is broken."""

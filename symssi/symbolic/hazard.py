@@ -21,7 +21,7 @@ from symssi.formulas.exact import power, release, substitute
 from symssi.formulas.functions import Where
 from symssi.formulas.integrals import integrate
 from symssi.formulas.printer import text
-from symssi.models.problem import Problem, Shocks
+from symssi.models.problem import RUNNING_TIME, Problem, Shocks
 from symssi.numeric.balls import ball, sharp_ball
 from symssi.numeric.deadline import Deadline
 from symssi.numeric.enclosure import enclose
@@ -30,7 +30,7 @@ from symssi.symbolic.evaluation import summed
 from symssi.symbolic.fold import fold
 from symssi.symbolic.piecewise import by_cases, smooth_segments
 from symssi.symbolic.reduction import Reduction, reduce
-from symssi.symbolic.signs import RUNNING_TIME, Facts
+from symssi.symbolic.signs import Facts
 
 CLOCK = sp.Dummy("v", dummy_index=4, positive=True)
 _STANDARD = {

@@ -14,9 +14,9 @@ from symssi.errors import InputError, NoAnswer, suggest
 from symssi.formulas.exact import exact, substitute
 from symssi.formulas.functions import Where
 from symssi.formulas.printer import text
+from symssi.models.problem import RUNNING_TIME
 from symssi.numeric.floats import to_numpy
 from symssi.numeric.stable import stabilise
-from symssi.symbolic.signs import RUNNING_TIME
 from symssi.symbolic.verification import value_of
 
 _CHUNK = 16384  # points at a time, so that the arrays stay in the processor's cache

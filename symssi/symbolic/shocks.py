@@ -9,7 +9,7 @@ from flint import arb
 from symssi.distributions.continuous import Continuous
 from symssi.errors import NoAnswer
 from symssi.formulas.exact import substitute
-from symssi.models.problem import Problem
+from symssi.models.problem import RUNNING_TIME, Problem
 from symssi.numeric.deadline import Deadline, run_limited
 from symssi.symbolic.derive import NO_FORMULA, by_rules, checked, formulas_of
 from symssi.symbolic.fold import fresh
@@ -17,7 +17,7 @@ from symssi.symbolic.formulas import Formulas, averaged
 from symssi.symbolic.hazard import Hazard, enclose_life, given_fixed, shocks_of, time_integral
 from symssi.symbolic.reduction import Reduction
 from symssi.symbolic.rules import RULES
-from symssi.symbolic.signs import RUNNING_TIME, Facts
+from symssi.symbolic.signs import Facts
 from symssi.symbolic.steps import IS, R, Step, Words, expectation, names
 
 _T, _XI = sp.symbols("t xi", positive=True)
@@ -38,7 +38,7 @@ def life_equations() -> tuple[sp.Expr, sp.Expr, sp.Expr]:
     return (
         balance,
         slope,
-        solved.replace(lambda node: isinstance(node, sp.Integral), lambda node: definite * (len(node.limits[0]) == 1)),
+        solved.replace(lambda node: isinstance(node, sp.Integral), lambda node: definite if len(node.limits[0]) == 1 else sp.S.Zero),
     )
 
 

@@ -12,11 +12,10 @@ from symssi.distributions.law import Law, Requirement
 from symssi.errors import NotApplicable
 from symssi.formulas.algebra import by_name
 from symssi.formulas.exact import Signed, substitute, symbol
-from symssi.models.problem import TIME, Problem, margin
+from symssi.models.problem import RUNNING_TIME, TIME, Problem, margin
 from symssi.numeric.balls import ball, sign
 from symssi.numeric.intervals import Interval, to_interval
 
-RUNNING_TIME = Signed("t", positive=True)
 _MOST_ROWS = 2000
 
 

@@ -4,7 +4,7 @@ import sympy as sp
 
 from symssi.formulas.algebra import extent
 from symssi.formulas.exact import build
-from symssi.formulas.functions import Held, Special, Where
+from symssi.formulas.functions import Held, Phi, Special, Where
 
 _LARGEST = 1500  # nodes; a larger formula is left as it is
 
@@ -41,7 +41,7 @@ def _shortest(expr: sp.Expr) -> sp.Expr:
     forms += [sp.factor(rational).xreplace(back), 1 - sp.factor(1 - rational).xreplace(back)]
     if markers := [d for d in (*calls.values(), *plain.values()) if rational.has(d)]:
         forms.append(sp.collect(sp.expand_mul(rational), markers, sp.factor).xreplace(back))
-    forms += [sp.powsimp(form) for form in forms]
+    forms += [sp.powsimp(form) for form in forms] + [sp.powdenest(hidden)]
     return min(forms, key=_length).xreplace({dummy: call for call, dummy in calls.items()})
 
 
@@ -60,4 +60,23 @@ def tidy(expr: sp.Expr) -> sp.Expr:
         is_call = isinstance(node, (Special, sp.exp, sp.log, sp.gamma)) or (node.is_Pow and not node.exp.is_Integer)
         return build(node.func, [_shortest(arg) for arg in args] if is_call else args)
 
-    return _shortest(inside(expr))
+    once = _shortest(_without_complements(inside(expr)))
+    return once if once == expr else min(once, _shortest(inside(once)), key=_length)  # merged powers may merge terms
+
+
+def _without_complements(expr: sp.Expr) -> sp.Expr:
+    """1 − Φ(z) as Φ(−z)."""
+    terms = sp.Add.make_args(expr)
+    tail = next((-term for term in terms if isinstance(-term, Phi)), None)
+    return expr if tail is None or sp.S.One not in terms else expr - 1 + tail + Phi(_shortest(-tail.args[0]))
+
+
+def tidy_pair(holds: sp.Expr, fails: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """R and Pf. Where one is far the shorter, the other is written as its complement."""
+    if isinstance(holds, Where) and isinstance(fails, Where) and holds.args[0] == fails.args[0]:
+        branches = [tidy_pair(holds.args[k], fails.args[k]) for k in (1, 2)]
+        return Where(holds.args[0], *(pair[0] for pair in branches)), Where(holds.args[0], *(pair[1] for pair in branches))
+    holds, fails = tidy(holds), tidy(fails)
+    if _length(holds) > _length(fails) + 4:
+        return _without_complements(1 - fails), fails
+    return holds, _without_complements(1 - holds) if _length(fails) > _length(holds) + 4 else fails

@@ -15,7 +15,7 @@ def rule(integrand: Integrand) -> Found | None:
     if own is None or other is None or (ratio := constant_ratio(other.args[1], own.args[1], integrand.x)) is None:
         return None
     top, bottom = sp.fraction(ratio)
-    g, k = sp.symbols("G k")
+    g, k = integrand.letters("G k")
     a, b = other.args[0], own.args[0]
     step = Step(
         "Both sides are gamma variables on one scale, and the share of one in their sum follows a beta law.",

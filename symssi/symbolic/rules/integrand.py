@@ -45,6 +45,11 @@ class Integrand:
         segments = smooth_segments(sp.Tuple(self.holds, self.fails, *own), self.x, *ends, self.facts)  # type: ignore[call-arg]
         return [Piece(low, high, *formulas) for low, high, formulas in segments]
 
+    def letters(self, names: str) -> list[sp.Symbol]:
+        """Symbols for a step's own notation, with a subscript on any that the model has taken."""
+        taken = {x.name for part in (self.holds, self.law, self.x) for x in part.free_symbols}
+        return [sp.Symbol(name + "_0" * (name in taken)) for name in names.split()]
+
     @property
     def whole(self) -> Piece:
         if len(self.pieces) != 1:

@@ -17,7 +17,7 @@ def rule(integrand: Integrand) -> Found | None:
     offset = None if slope is None else sp.simplify(sp.expand(argument - slope * score))
     if offset is None or offset.has(x):
         return None
-    u, a, b = sp.symbols("U a b")
+    u, a, b = integrand.letters("U a b")
     index = offset / sp.sqrt(1 + slope**2)
     step = Step(
         f"One transform of {x.name} is standard normal, and the integrand is Φ of a linear function of it.",

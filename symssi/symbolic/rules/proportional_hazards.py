@@ -17,10 +17,10 @@ def rule(integrand: Integrand) -> Found | None:
         exponent = constant_ratio(logarithm(weight), logarithm(tail), integrand.x)
         if exponent is not None:
             top, bottom = sp.fraction(exponent)
-            u, k = sp.symbols("U k")
+            u, k = integrand.letters("U k")
             step = Step(
-                f"The {kind} are proportional: the integrand of {'Pf' if failure else 'R'} is the k-th power of the "
-                f"{name} of {integrand.x.name}, and that is a uniform variable U.",
+                f"The {kind} are proportional: the integrand of {'Pf' if failure else 'R'} is a power of the "
+                f"{name} of {integrand.x.name}, and that is a uniform variable {u}.",
                 (k, IS, exponent),
                 (*expectation(u**k), IS, 1 / (1 + k)),
             )
