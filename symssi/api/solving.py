@@ -14,6 +14,7 @@ from symssi.inference.sweeps import Point, grid, run_sweep
 from symssi.methods.options import Options, real_number
 from symssi.methods.result import Record, Result
 from symssi.models.model import Model
+from symssi.numeric.balls import sign
 from symssi.report.files import PLOTS, REPORTS, checked_path, picture_bytes, write_whole
 from symssi.report.results import derivation_blocks, model_blocks, result_blocks, warnings_of
 
@@ -81,7 +82,7 @@ class Run:
         x = self.model._parameter(find)
         with located("target"):
             goal = expression(target)
-        if not (goal.is_number and 0 < goal < 1):
+        if not (goal.is_number and sign(goal) == 1 == sign(1 - goal)):
             raise InputError(f"the target must be an R between 0 and 1; got {clip(target)}")
         if x in self.points[0]:
             raise InputError(f"{x.name} cannot be both swept and found; choose one")

@@ -15,7 +15,7 @@ from symssi.errors import InputError, NoAnswer
 from symssi.formulas.algebra import by_name
 from symssi.formulas.exact import Signed, release, substitute
 from symssi.formulas.functions import BetaI, GammaP, GammaQ, Phi
-from symssi.formulas.integrals import elementary
+from symssi.formulas.integrals import elementary, integrate
 from symssi.formulas.printer import text
 from symssi.inference.sweeps import case_record
 from symssi.numeric.deadline import Deadline, run_limited
@@ -91,13 +91,18 @@ def _in_one_family(expr: sp.Expr) -> sp.Expr:
     )
 
 
+def _by_table(node: sp.Integral) -> sp.Expr:
+    value = integrate(node.function, *node.limits[0]) if len(node.limits) == 1 else None
+    return node if value is None else value
+
+
 def _proves(gap: sp.Expr, relation: str, domain: Domain) -> bool:
     """Whether quantity − claim is 0, or has the right sign, in every branch."""
     names = _signed_symbols(domain)
     gap = substitute(gap, names) * (-1 if relation == "<=" else 1)
 
     def branch(facts: Facts) -> tuple[sp.Expr]:
-        rest = _in_one_family(resolved(gap, facts))
+        rest = _in_one_family(resolved(gap, facts).replace(lambda node: isinstance(node, sp.Integral), _by_table))
         for rewrite in (sp.expand, sp.cancel, lambda expr: sp.simplify(expr.doit())):
             if (form := rewrite(rest)) == 0 or (relation != "=" and form.is_nonnegative):
                 return (sp.S.One,)
@@ -223,6 +228,7 @@ def judge_formula(subject: Subject, claimed: sp.Expr, relation: str, deadline: D
         if (
             formula is not None
             and trial.agreed
+            and not trial.doubt
             and run_limited(deadline.share(0.9, 4).remaining, _proves, formula - claimed, relation, domain)
         ):
             kind = "equal to" if relation == "=" else "on the right side of"

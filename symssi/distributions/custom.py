@@ -17,7 +17,7 @@ from symssi.numeric.deadline import Deadline
 from symssi.numeric.enclosure import enclose
 from symssi.numeric.estimates import estimate
 from symssi.numeric.intervals import Interval, to_interval
-from symssi.numeric.segments import Expectation, segments
+from symssi.numeric.segments import TAIL, Expectation, segments
 
 _TOLERANCE = 1e-25
 
@@ -64,7 +64,7 @@ class Custom(Continuous):
 
     def _tails(self) -> tuple[sp.Expr, sp.Expr]:
         """The density's integrals up to X and from X on, piece by piece."""
-        y, x = sp.Dummy("y", real=True), sp.Dummy("x", positive=True) if self.low.is_nonnegative else X
+        y, x = TAIL, sp.Dummy("x", positive=True) if self.low.is_nonnegative else X
         whole = [(self.low, self.high, self.density)]
         pieces = whole if self.free_symbols else list(segments(self.density, X, self.low, self.high))
         rows = []

@@ -205,7 +205,9 @@ def two_exponentials(term: Term, low: sp.Expr, high: sp.Expr) -> sp.Expr | None:
         return front * 2 / k * power(c / b, order / 2) * sp.besselk(order, 2 * sp.sqrt(b * c))
     if 2 in (k / m, m / k):  # in the smaller power as a new variable, it may be a Gaussian integral
         unit = k if m / k == 2 else m
-        inner = Term(term.x, sp.cancel((term.degree + 1) / unit) - 1, -b * term.x ** (k / unit) - c * term.x ** (m / unit), ())
+        inner = Term(
+            term.x, sp.cancel((term.degree + 1) / unit) - 1, -b * term.x ** (k / unit) - c * term.x ** (m / unit), ()
+        )
         if (value := gaussian(inner, low, high)) is not None:
             return front * value / unit
     s = sp.Dummy("s")

@@ -10,6 +10,7 @@ from symssi.formulas.functions import PhiInverse, where
 from symssi.formulas.latex_calls import CALLS, OPERATORS, SUBSCRIPTED
 from symssi.formulas.latex_names import stem_of
 from symssi.formulas.latex_tokens import BRACKETS, Token
+from symssi.formulas.meijer import meijerg
 from symssi.formulas.reader import RELATIONS
 
 if TYPE_CHECKING:
@@ -116,6 +117,8 @@ class Forms:
             raise cursor.error(
                 f"this is ambiguous, since {name} is both a function and a symbol of the model; rename the symbol"
             )
+        if name == "phi" and not any(other.text == r"\Phi" for other in cursor.tokens):
+            raise cursor.error(r"\phi alone is ambiguous: write \Phi for the normal CDF, or write out the density")
         cursor.take()
         subscript, exponent = self.scripts()
         arguments = [*[subscript] * (subscript is not None), *(item for group in self.groups() for item in group)]
@@ -151,7 +154,7 @@ class Forms:
             p, q, m, n = orders
             top, bottom = groups if len(groups) == 2 else (groups[0] + groups[1], groups[2] + groups[3])
             if (len(top), len(bottom)) == (p, q) and n <= p and m <= q:
-                return sp.meijerg(top[:n], top[n:], bottom[:m], bottom[m:], argument[0])
+                return meijerg(top[:n], top[n:], bottom[:m], bottom[m:], argument[0])
         raise cursor.error("the parameters of this G function do not match its orders", start)
 
     def series(self) -> sp.Expr:

@@ -31,7 +31,7 @@ def _with_decimals(expr: sp.Basic, always: bool) -> sp.Basic:
         held = isinstance(node, Held)
         value = node.args[0] if held else node
         if value.is_Rational:
-            typed = held or always or (value.q % 5 == 0 and abs(value.p) != 1)
+            typed = held or always or (value.q % 5 == 0 and abs(value.p) != 1) or abs(value.p) > 20
             digits = decimal_text(value) if typed and not value.is_Integer else None
             return value if digits is None else sp.Float(digits, max(15, len(digits)))
         if isinstance(node, (sp.meijerg, sp.hyper)) or not node.args:
@@ -52,9 +52,11 @@ def _with_decimals(expr: sp.Basic, always: bool) -> sp.Basic:
 
 
 def _positive_first(terms: list[sp.Expr]) -> list[sp.Expr]:
-    """b − a reads better than −a + b, and 1 + x better than x + 1."""
+    """b − a reads better than −a + b, and 1 − x + x² better than x² − x + 1."""
     leading = next((term for term in terms if term is sp.S.One), None)
-    if leading is None:
+    if leading is not None:
+        terms = sorted(terms, key=lambda term: max((f.exp for f in sp.Mul.make_args(term) if f.is_Pow and f.exp.is_Integer and f.exp > 0), default=1))
+    else:
         leading = next((term for term in terms if not term.as_coeff_Mul()[0].is_negative), terms[0])
     return [leading, *(term for term in terms if term is not leading)]
 

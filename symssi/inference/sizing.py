@@ -14,7 +14,7 @@ from symssi.methods.dispatch import estimate
 from symssi.methods.estimate import Estimate, as_ball, log_odds
 from symssi.methods.options import PROVEN_DIGITS, Options
 from symssi.models.case import Case
-from symssi.numeric.balls import ball, to_float
+from symssi.numeric.balls import sharp_ball, to_float
 from symssi.numeric.deadline import Deadline
 from symssi.numeric.digits import Number, certain, ends, rounded
 from symssi.symbolic.domain import scales_of, whole_symbols
@@ -42,7 +42,7 @@ class _Trial:
 class _Search:
     def __init__(self, case: Case, x: sp.Symbol, target: sp.Rational, options: Options) -> None:
         self.case, self.x, self.options, self.target = case, x, options, target
-        self.odds, self.deadline = ball((1 - target) / target).log(), Deadline(_TIMEOUTS * options.timeout)
+        self.odds, self.deadline = sharp_ball((1 - target) / target, ctx.prec // 2).log(), Deadline(_TIMEOUTS * options.timeout)
         self.whole = x in whole_symbols(case.template)
         self.trials: list[_Trial] = []
         self.refusal: Exception | None = None

@@ -28,7 +28,8 @@ def best_of(routes: Iterator[Callable[[], Estimate]]) -> Estimate:
         except NoAnswer as error:
             failure = error
             continue
-        if found[-1].relative_error <= _GOOD_ENOUGH[found[-1].accuracy]:
+        beyond_floats = min(as_ball(side).abs_upper() for side in (found[-1].failure, found[-1].reliability)) < 1e-300
+        if beyond_floats or found[-1].relative_error <= _GOOD_ENOUGH[found[-1].accuracy]:
             break
     usable = [estimate for estimate in found if as_ball(estimate.failure).rad() < 0.5]
     if not usable:

@@ -16,8 +16,11 @@ from symssi.methods.result import Result, certain_digits, finish
 from symssi.models import copula
 from symssi.models.problem import Problem
 from symssi.numeric.balls import ball, to_float
+from symssi.numeric.deadline import watchdog
 from symssi.numeric.digits import certain
 from symssi.symbolic.signs import signed
+
+_GRACE = 8  # seconds past the time limit, for imports and for a method to finish its step
 
 
 def _run(problem: Problem, options: Options) -> Estimate:
@@ -38,8 +41,9 @@ def prepared(problem: Problem) -> Problem:
 
 def estimate(problem: Problem, options: Options) -> Estimate:
     """For a problem with values for all its parameters. Call it at a precision of at least `options.bits`."""
-    problem, undefined = definedness.assess(prepared(problem), options)
-    return with_mass(undefined.joined(_run(problem, options), options), problem)
+    with watchdog(1.2 * options.timeout + _GRACE):
+        problem, undefined = definedness.assess(prepared(problem), options)
+        return with_mass(undefined.joined(_run(problem, options), options), problem)
 
 
 def with_mass(found: Estimate, problem: Problem) -> Estimate:

@@ -161,7 +161,7 @@ def run_sampler(sampler: Sampler, options: Options) -> Estimate:
         )
     elif not sampler.counts and tally.relative_error > 0.3:
         warnings.append("the estimate rests on few effective draws, so its interval is itself uncertain; draw more")
-    failure = tally.mean if sampler.failure else 1 - tally.mean
+    failure, reliability = (tally.mean, 1 - tally.mean)[:: 1 if sampler.failure else -1]
     details = {
         "samples": tally.draws,
         "seed": options.seed,
@@ -169,6 +169,10 @@ def run_sampler(sampler: Sampler, options: Options) -> Estimate:
         "_interrupted": interrupted,
     }
     if smaller > 0:
-        details |= {"variance": rounded(Decimal(tally.spread) ** 2, 3), "cov": from_float(tally.spread / failure, 3)}
+        details |= {
+            "variance": rounded(Decimal(tally.spread) ** 2, 3),
+            "cov": from_float(tally.spread / reliability, 3),  # Eq. 16 of Hsieh et al.
+            "failure_cov": from_float(tally.spread / failure, 3),
+        }
     ball = arb(min(tally.mean, 1.0), tally.error)
     return Estimate.of_side(sampler.name, "statistical", sampler.failure, ball, **details).warned(*warnings)

@@ -60,6 +60,7 @@ class Result:
     seed: int | None = None
     variance: Number | None = None
     cov: Number | None = None
+    failure_cov: Number | None = None
     design_point: Record | None = None
     importance_factors: Record | None = None
     failure_rate: Number | None = None

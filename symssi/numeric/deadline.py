@@ -7,9 +7,11 @@ import select
 import signal
 import subprocess
 import sys
+import threading
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from symssi.errors import NoAnswer, SymssiError
@@ -40,6 +42,25 @@ class Deadline:
     def share(self, fraction: float, most: float = math.inf) -> "Deadline":
         """An earlier deadline, which leaves time for another route."""
         return Deadline(min(most, self.remaining * fraction))
+
+
+@contextmanager
+def watchdog(seconds: float) -> Iterator[None]:
+    """Raise `OutOfTime` inside code that polls no deadline. It needs the main thread, and a timer not yet in use."""
+    if not hasattr(signal, "setitimer") or threading.current_thread() is not threading.main_thread() or signal.getitimer(signal.ITIMER_REAL)[0]:
+        yield
+        return
+
+    def ring(*_: object) -> None:
+        raise OutOfTime("the time ran out; allow more with --timeout")
+
+    previous = signal.signal(signal.SIGALRM, ring)
+    signal.setitimer(signal.ITIMER_REAL, min(seconds, 1e8), 1)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)
 
 
 def _outcome(function: Callable[..., Any], args: tuple[Any, ...]) -> bytes:

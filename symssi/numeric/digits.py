@@ -86,7 +86,7 @@ def certain(ball: arb, digits: int) -> tuple[Number, Number, int]:
     elif ball.is_finite() and not ball.contains(0):
         most = min(digits, ball.rel_accuracy_bits() // 3 + 2)
         count = next((n for n in range(most, 0, -1) if rounded(low, n) == rounded(high, n)), 0)
-    value = rounded(middle, max(count, 1))
+    value = rounded(middle, max(count, 1)) if count or low > 0 or high < 0 else Number(0)
     return value, rounded_up(max(EXACT.subtract(high, value), EXACT.subtract(value, low))), count
 
 

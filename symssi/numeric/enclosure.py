@@ -9,13 +9,13 @@ import heapq
 import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 import sympy as sp
 from flint import arb, ctx
 
-from symssi.formulas.algebra import logarithm
+from symssi.formulas.algebra import extent, logarithm
 from symssi.numeric.balls import ball, to_analytic, to_arb
 from symssi.numeric.deadline import Deadline, OutOfTime
 from symssi.numeric.gauss import log2, proven_gauss
@@ -25,6 +25,7 @@ from symssi.numeric.special import INFINITY
 
 _GUARD_BITS = 40
 _SURVEY_SPLITS = 4000
+_VANISHING = arb(2) ** -(2**58)  # exponentials below it are only bounded, as in exp(−exp(90))
 _LONGEST_REACH = 2**24  # in bits: a tail that is heavy beyond 2^(2^24) is left as it is
 
 
@@ -65,7 +66,9 @@ class _Branch:
     def decay(self) -> Callable[[Interval], Interval]:
         """d ln(w·f) / d ln w."""
         slope = logarithm(self.formulas[1]).diff(DISTANCE)
-        return to_interval(sp.Add(1, *(DISTANCE * term for term in sp.Add.make_args(slope))), [DISTANCE])
+        rate = sp.Add(1, *(DISTANCE * term for term in sp.Add.make_args(slope)))
+        forms = to_interval(sp.Tuple(rate, *_by_leading_power(rate)), [DISTANCE])
+        return lambda span: reduce(lambda a, b: a.within(b.low, b.high), forms(span))
 
     def mass_from_density(self, low: arb, high: arb) -> Interval:
         span = Interval(low, high)
@@ -162,7 +165,7 @@ class _Integration:
         for step in itertools.count():
             if step < 16 or step % 8 == 0:
                 total = sum((cell.crude for _, _, cell in heap), Interval(ZERO))
-            settled = total.high <= 1024 * total.low or not self.splittable(heap[0][2])
+            settled = total.high <= 1024 * total.low or total.high < _VANISHING or not self.splittable(heap[0][2])
             if settled or step >= most or self.deadline.passed:
                 break
             for child in self.split(heapq.heappop(heap)[2], total.high / arb(2) ** (bits + 8)):
@@ -182,12 +185,15 @@ class _Integration:
 
     def total(self, bits: int) -> arb:
         magnitude = self.survey(bits)
-        if not magnitude.high.is_finite():
+        if not magnitude.high.is_finite() or magnitude.high < _VANISHING:
             return magnitude.ball()
         scale = magnitude.low if magnitude.low > 0 else magnitude.high
         tolerance = scale / arb(2) ** (bits + 10)
         heap, total = sorted(map(self.entry, self.roots)), ZERO
         while heap and heap[0][2].crude.width > tolerance and not self.deadline.passed:
+            # A kink that no split removes need not be chased once all that is left is small enough together.
+            if heap[0][2].crude.width * len(heap) < total / arb(2) ** (bits + 2):
+                break
             cell = heapq.heappop(heap)[2]
             try:
                 value = self.gauss(cell, tolerance, bits // 2 + 12)
@@ -200,6 +206,16 @@ class _Integration:
                     heapq.heappush(heap, self.entry(child))
         total += sum((cell.crude.ball() for _, _, cell in heap), ZERO)
         return total if total.rad() < magnitude.width else magnitude.ball()
+
+
+def _by_leading_power(expr: sp.Expr) -> list[sp.Expr]:
+    """A sum of powers with its highest one taken out, and with its lowest: ∞ − ∞ at either end then has a sign."""
+    if extent(expr)[0] > 100 or any(node.exp.is_Integer and node.exp > 12 for node in expr.atoms(sp.Pow)):
+        return []
+    terms = sp.Add.make_args(sp.expand(expr))
+    powers = [term.as_coeff_exponent(DISTANCE)[1] for term in terms]
+    leading = [DISTANCE ** pick(powers) for pick in (max, min)] if all(p.is_Rational for p in powers) else []
+    return [sp.Mul(lead, sp.Add(*(term / lead for term in terms)), evaluate=False) for lead in leading]
 
 
 def _in_logarithm(function: Callable[[Any], Any]) -> Callable[[Any], Any]:
@@ -234,7 +250,7 @@ def enclose(integral: Expectation, bits: int, deadline: Deadline) -> arb:
                 stalled, best = not 2 * found.rad() < best.rad(), found
             else:
                 stalled = found is not None
-            if deadline.passed or stalled:
+            if deadline.passed or stalled or abs(best) < _VANISHING:
                 return best
             if best.rel_accuracy_bits() < target:
                 extra = 2 * extra + 64

@@ -1,6 +1,7 @@
 """The NumPy backend."""
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import Any, ClassVar
 
 import numpy as np
@@ -9,9 +10,11 @@ import sympy as sp
 from symssi.errors import NotApplicable
 from symssi.formulas import functions as fn
 from symssi.numeric import stable
+from symssi.numeric.antiderivative import Antiderivative
 from symssi.numeric.balls import to_float
 from symssi.numeric.compiler import Backend, compile_function
 from symssi.numeric.reference import to_mpmath
+from symssi.numeric.segments import TAIL
 
 
 def _scipy(name: str) -> Callable[..., Any]:
@@ -25,6 +28,11 @@ def _scipy(name: str) -> Callable[..., Any]:
 
 def _pointwise(function: Callable[..., Any]) -> Callable[..., Any]:
     return np.vectorize(lambda *point: float(function(*point).real), otypes=[float])
+
+
+@lru_cache(maxsize=32)
+def _tail(density: sp.Expr, x: sp.Symbol, end: sp.Expr, rightward: bool) -> Antiderivative:
+    return Antiderivative(to_numpy(density, [x]), to_float(end), rightward)
 
 
 class Floats(Backend):
@@ -82,9 +90,12 @@ class Floats(Backend):
     def other(self, node: sp.Expr, variables: list[sp.Symbol]) -> Callable[..., Any]:
         if not isinstance(node, sp.Integral) or len(node.limits) > 1 or node.has(sp.I):
             return _pointwise(to_mpmath(node, variables))
+        x, low, high = node.limits[0]
+        if x == TAIL and node.function.free_symbols == {x} and low.is_number != high.is_number:
+            tail, moving = _tail(node.function, x, *((low, True) if low.is_number else (high, False))), to_numpy(high if low.is_number else low, variables)
+            return lambda *values: tail(moving(*values))
         from scipy.integrate import tanhsinh
 
-        x, low, high = node.limits[0]
         integrand, ends = to_numpy(node.function, [x, *variables]), to_numpy(sp.Tuple(low, high), variables)
         return lambda *values: tanhsinh(integrand, *ends(*values), args=values, rtol=1e-13, minlevel=4).integral
 

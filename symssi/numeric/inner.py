@@ -13,8 +13,10 @@ from symssi.errors import NotApplicable
 from symssi.formulas.exact import substitute
 from symssi.numeric.balls import ball, to_analytic, to_arb
 from symssi.numeric.deadline import Deadline
+from symssi.numeric.enclosure import enclose
 from symssi.numeric.gauss import log2, proven_gauss
 from symssi.numeric.intervals import ZERO, Interval, to_interval
+from symssi.numeric.segments import Expectation
 from symssi.numeric.special import NAN
 
 _ROUGH_CELLS = 16
@@ -73,7 +75,27 @@ def analytic_integral(node: sp.Integral, variables: list[sp.Symbol], deadline: D
     return integral
 
 
+def _of_one_sign(node: sp.Integral, deadline: Deadline) -> arb:
+    """A constant integral over an endless range, whose terms each keep one sign and so can be enclosed like densities."""
+    x, low, high = node.limits[0]
+    if len(node.limits) > 1 or node.function.has(sp.Integral, sp.Sum, sp.I) or not (high - low).is_extended_positive:
+        raise NotApplicable("Arb takes a single real integral from left to right")
+    y = sp.Dummy(positive=True) if low.is_nonnegative else sp.Dummy(real=True)
+    function, total = substitute(node.function, {x: y}), ZERO
+    for term in [function] if function.is_nonnegative else sp.Add.make_args(sp.expand_mul(function)):
+        side = 1 if term.is_nonnegative else -1
+        if not (side * term).is_nonnegative:
+            raise NotApplicable("the integrand changes sign")
+        part = enclose(Expectation(y, sp.S.One, side * term, low, high), ctx.prec - 15, deadline.share(0.5, 2))
+        if not part.rel_accuracy_bits() > ctx.prec // 2:
+            raise NotApplicable("the integrand's tail could not be bounded")
+        total += side * part
+    return total
+
+
 def real_integral(node: sp.Integral, variables: list[sp.Symbol], deadline: Deadline) -> Callable[..., arb]:
+    if not variables and any(end.is_infinite for end in node.limits[0][1:]):
+        return lambda: _of_one_sign(node, deadline)
     x, low, high = _parts(node)
     at_point, on_ball = (backend(node.function, [x, *variables], deadline) for backend in (to_arb, to_analytic))
     on_range = to_interval(node.function, [x, *variables])

@@ -8,6 +8,7 @@ import sympy as sp
 
 from symssi.errors import NoAnswer
 from symssi.formulas import functions as fn
+from symssi.formulas.meijer import meijer_g_value
 from symssi.numeric import stable
 from symssi.numeric.compiler import Backend, compile_function
 
@@ -84,7 +85,7 @@ class Reference(Backend):
             groups = compile_function(
                 sp.Tuple(node.an, node.aother, node.bm, node.bother, node.argument), variables, self
             )
-            return lambda *values: _meijer_g(*groups(*values))
+            return lambda *values: meijer_g_value(*groups(*values))
 
         def by_sympy(*values: Any) -> Any:
             digits = mpmath.mp.dps + 5
@@ -95,27 +96,6 @@ class Reference(Backend):
                 raise NoAnswer(f"mpmath cannot evaluate {type(node).__name__}") from None
 
         return by_sympy
-
-
-def _meijer_g(an: list[Any], ap: list[Any], bm: list[Any], bq: list[Any], z: Any) -> Any:
-    """By the trapezoid rule on its own contour, where that is a line: mpmath's series take minutes at a double pole."""
-    left, right = max(an, default=-mpmath.inf) - 1, min(bm, default=mpmath.inf)
-    if not (an and bm and left < right and len(an + bm) > len(ap + bq) and mpmath.im(z) == 0 < z):
-        return mpmath.re(mpmath.meijerg([an, ap], [bm, bq], z))
-
-    def integrand(s: Any) -> Any:
-        above, below = ([b - s for b in first] + [1 - a + s for a in second] for first, second in ((bm, an), (ap, bq)))
-        return mpmath.fprod(map(mpmath.gamma, above)) * mpmath.fprod(map(mpmath.rgamma, below)) * z**s
-
-    middle, reach = (left + right) / 2, (right - left) * 0.45
-    step = 2 * mpmath.pi * reach / (0.7 * mpmath.mp.prec + reach * abs(mpmath.log(z)) + 10)
-    total = largest = mpmath.re(integrand(middle)) / 2
-    for k in range(1, 100_000):
-        term = integrand(mpmath.mpc(middle, k * step))
-        total, largest = total + term.real, max(abs(largest), abs(term))
-        if abs(term) < largest * mpmath.eps * step:
-            return total * step / mpmath.pi
-    raise NoAnswer("the Meijer G function's contour integral did not converge")
 
 
 def to_mpmath(expr: sp.Basic, variables: Sequence[sp.Symbol]) -> Callable[..., Any]:

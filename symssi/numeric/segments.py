@@ -11,6 +11,7 @@ from symssi.formulas.functions import Where
 from symssi.numeric.balls import sign
 
 DISTANCE = sp.Dummy("w", positive=True)
+TAIL = sp.Dummy("y", dummy_index=5, real=True)  # an integral in it is a tail of a density
 
 
 @dataclass(frozen=True)

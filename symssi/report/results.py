@@ -31,7 +31,8 @@ _OPTIONAL = {
     "samples": "samples",
     "seed": "seed",
     "variance": "variance",
-    "cov": "COV of Pf",
+    "cov": "COV of R",
+    "failure_cov": "COV of Pf",
 }
 _MOST_LAWS = 40
 
@@ -105,7 +106,7 @@ def _several(results: Sequence[Result]) -> Iterator[Block]:
             "β": result.reliability_index,
         }
         found |= {
-            label: getattr(result, key) for key, label in _OPTIONAL.items() if key not in ("seed", "variance", "cov")
+            label: getattr(result, key) for key, label in _OPTIONAL.items() if key not in ("seed", "variance", "cov", "failure_cov")
         }
         if result.lower is not None:
             found["R"] = found["Pf"] = None

@@ -26,7 +26,7 @@ def _gaussian(law: Any) -> tuple[sp.Expr, sp.Expr]:
 def normal_sum(problem: Problem, coefficients: Mapping[sp.Symbol, sp.Expr]) -> tuple[sp.Expr, sp.Expr]:
     """The mean and sd of Σ c·x."""
     parts = {x: [c * value for value in _gaussian(problem.laws[x])] for x, c in coefficients.items()}
-    variance = [spread**2 for _, spread in parts.values()]
+    variance = [(-spread if spread.could_extract_minus_sign() else spread) ** 2 for _, spread in parts.values()]
     for link in problem.links:
         if link.first in parts and link.second in parts:
             variance.append(2 * copula.rho(problem, link) * parts[link.first][1] * parts[link.second][1])

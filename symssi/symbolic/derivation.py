@@ -69,7 +69,7 @@ class Derivation:
         lines: list[Line] = [(R, IS, found.holds), (PF, IS, found.fails)][: 1 + self.closed_form]
         if found.bounds:
             lines = [(R, Words(" >= ", r" \ge "), found.bounds[0]), (R, Words(" <= ", r" \le "), found.bounds[1])]
-        elif self.value is not None:
+        elif self.value is not None and text(found.holds) != str(self.value.normalize()):
             lines.append((R, IS, self.value))
         listed = [part for relation in self.conditions for part in (Words(", ", r",\quad "), relation)][1:]
         return [Step("Result:", *lines), *[Step("It holds for:", tuple(listed))] * bool(listed)]
@@ -152,7 +152,9 @@ def _poles(formula: sp.Expr, facts: Facts) -> list[sp.Basic]:
     """Where a formula with no branches divides by zero, it holds only in the limit."""
     if formula.has(Where, sp.Integral, sp.Sum):
         return []
-    bases = dict.fromkeys(node.base for node in nodes(formula) if node.is_Pow and node.exp.is_negative and node.base.is_Add)
+    bases = dict.fromkeys(
+        node.base for node in nodes(formula) if node.is_Pow and node.exp.is_negative and node.base.is_Add
+    )
     return [sp.Ne(base, 0, evaluate=False) for base in bases if len(base.args) == 2 and not facts.sign(base)]
 
 
@@ -214,7 +216,8 @@ def derivation_of(
         steps=found.steps,
         case=dict(case),
         value=value,
-        warnings=tuple(
+        warnings=(f"R + Pf = {text(problem.mass)}, since the mass is kept as given",) * (problem.mass != 1)
+        + tuple(
             f"{text(risk.node)} is undefined for some draws; the formula takes its operand by size" for risk in risks
         ),
         _formulas=replace(

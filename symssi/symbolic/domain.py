@@ -76,7 +76,9 @@ class Domain:
             value = self.random.choice(self.scales) * (value if pool is not PLAIN else (3 + value) / 5)
         elif tries > 20:
             value *= sp.Integer(10) ** self.random.randint(-2, 2)
-        return -value if not x.is_positive and (tries or pool is not COUNTING) and self.random.random() < 0.25 else value
+        return (
+            -value if not x.is_positive and (tries or pool is not COUNTING) and self.random.random() < 0.25 else value
+        )
 
     def point(self, pool: Sequence[str]) -> Point | None:
         """By drawing again, one at a time, the symbols of a requirement that is broken."""

@@ -95,16 +95,18 @@ def _normal_sum(problem: Problem) -> Folded:
         rest, coefficients = _linear(problem, node, _own(problem, node, lambda law: isinstance(law, Normal)))
         if len(coefficients) < 2:
             continue
+        turn = -1 if all(c.could_extract_minus_sign() for c in coefficients.values()) else 1  # a sum of loads
+        coefficients = {x: turn * c for x, c in coefficients.items()}
         mean, sd = closed_laws.normal_sum(problem, coefficients)
         z, total = fresh(problem, "Z"), sp.Add(*(c * x for x, c in coefficients.items()))
         if sd == 0:
             step = Step("With a perfect correlation, this sum is constant.", (total, IS, mean))
-            return problem.with_limit_state(substitute(problem.g, {node: rest + mean})), step
+            return problem.with_limit_state(substitute(problem.g, {node: rest + turn * mean})), step
         if (mean.free_symbols | sd.free_symbols).isdisjoint(problem.laws):
-            g = substitute(problem.g, {node: rest + z})
+            g = substitute(problem.g, {node: rest + turn * z})
             return _replaced(problem, g, z, Normal(mean, sd), total, "A sum of normal variables is normal.")
         g, reason = (
-            substitute(problem.g, {node: rest + mean + sd * z}),
+            substitute(problem.g, {node: rest + turn * (mean + sd * z)}),
             "Given the others, a sum of normal variables is normal.",
         )
         return _replaced(problem, g, z, Normal(0, 1), (total - mean) / sd, reason)

@@ -11,7 +11,7 @@ from symssi.errors import InputError, NotApplicable, suggest
 from symssi.formulas.algebra import logarithm, monomial
 from symssi.formulas.exact import power, substitute
 from symssi.models.problem import Problem
-from symssi.symbolic.product import factor_moments, independent_product
+from symssi.symbolic.product import Product, factor_moments, independent_product
 from symssi.symbolic.signs import Facts, known_sign
 
 
@@ -33,7 +33,7 @@ class Series:
         """For the moments up to this order to exist."""
         return [
             Requirement(
-                sp.fraction(sp.together(part.high - order))[0],
+                sp.fraction(sp.together(part.high - order))[0].as_content_primitive()[1],
                 True,
                 f"the moment of order {order} is infinite, because of {x.name}",
             )
@@ -86,4 +86,4 @@ def series_of(problem: Problem, pivot: str | None = None) -> Series:
     if found is None:
         raise NotApplicable("the sign of the limit state's constant factor is unknown; state it under assume")
     factors = {x: factor_moments(problem, x, q) for x, q in found[1].items()}
-    return Series(chosen, known_sign(p) == -1, hazard, found[0], factors)
+    return Series(chosen, known_sign(p) == -1, Product(*found).expr, found[0], factors)

@@ -38,7 +38,9 @@ def life_equations() -> tuple[sp.Expr, sp.Expr, sp.Expr]:
     return (
         balance,
         slope,
-        solved.replace(lambda node: isinstance(node, sp.Integral), lambda node: definite if len(node.limits[0]) == 1 else sp.S.Zero),
+        solved.replace(
+            lambda node: isinstance(node, sp.Integral), lambda node: definite if len(node.limits[0]) == 1 else sp.S.Zero
+        ),
     )
 
 
@@ -66,7 +68,7 @@ def _averaged(problem: Problem, life: sp.Expr, deadline: Deadline) -> Formulas:
     if not fixed:
         return Formulas(life, 1 - life)
     step = Step(
-        f"{names(fixed)} stay(s) the same for life, so R is averaged over the values.", (R, IS, *expectation(life))
+        f"Last, R is averaged over what is drawn once for life: {names(fixed)}.", (R, IS, *expectation(life))
     )
     if not life.has(sp.Integral) and sum(isinstance(problem.laws[x], Continuous) for x in fixed) == 1:
         try:

@@ -15,7 +15,8 @@ def _length(expr: sp.Expr) -> int:
         for node in expr.atoms(sp.Pow)
         if node.exp.is_negative and any(p.exp.is_negative for p in node.base.atoms(sp.Pow))
     )
-    return extent(expr)[0] + 4 * nested
+    digits = sum((abs(number.p).bit_length() + number.q.bit_length()) // 8 for number in expr.atoms(sp.Rational))
+    return extent(expr)[0] + 4 * nested + 2 * digits
 
 
 def _shortest(expr: sp.Expr) -> sp.Expr:
@@ -75,7 +76,9 @@ def tidy_pair(holds: sp.Expr, fails: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     """R and Pf. Where one is far the shorter, the other is written as its complement."""
     if isinstance(holds, Where) and isinstance(fails, Where) and holds.args[0] == fails.args[0]:
         branches = [tidy_pair(holds.args[k], fails.args[k]) for k in (1, 2)]
-        return Where(holds.args[0], *(pair[0] for pair in branches)), Where(holds.args[0], *(pair[1] for pair in branches))
+        return Where(holds.args[0], *(pair[0] for pair in branches)), Where(
+            holds.args[0], *(pair[1] for pair in branches)
+        )
     holds, fails = tidy(holds), tidy(fails)
     if _length(holds) > _length(fails) + 4:
         return _without_complements(1 - fails), fails

@@ -18,6 +18,8 @@ def rule(integrand: Integrand) -> Found | None:
     odds, own = (sp.cancel(side / (1 - side)) for side in (piece.holds, piece.above))
     for tail in (own, 1 / own):
         if (ratio := constant_ratio(odds, tail, integrand.x)) is not None:
-            reason = f"The odds of survival are a constant times the odds of a tail of {integrand.x.name}, which is uniform."
+            reason = (
+                f"The odds of survival are a constant times the odds of a tail of {integrand.x.name}, which is uniform."
+            )
             return Found(_average(ratio), _average(1 / ratio), Step(reason, (*integrand.letters("k"), IS, ratio)))
     return None

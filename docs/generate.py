@@ -1,0 +1,115 @@
+"""Write the files that symssi itself generates for the docs and the derivations. A test holds them current.
+
+python docs/generate.py           the catalogue, the reference values and the derivations' LaTeX
+python docs/generate.py --place   also search anew for the parameters of the reference values
+"""
+
+import csv
+import io
+import json
+import subprocess
+import sys
+import tempfile
+import tomllib
+import warnings
+from pathlib import Path
+
+import sympy
+
+import symssi
+from symssi.report.blocks import Equation, Heading, Paragraph
+from symssi.report.results import model_blocks
+from symssi.report.web import as_markdown
+
+DOCS = Path(__file__).resolve().parent
+DERIVATIONS = DOCS.parent / "derivations"
+DERIVED = {
+    "hsieh": ["hsieh/normal.toml"],
+    "an2010": ["an2010/engine.toml"],
+    "chatterjee": ["chatterjee/bounds.toml", "--method", "series-bounds"],
+    "zhang": ["zhang/case2.toml"],
+}
+CATALOGUE_HEAD = """# Catalogue of closed forms
+
+symssi derived each formula below by its rules and checked it against quadrature. X is the strength and Y the stress.
+The models are in [catalogue.toml](catalogue.toml); `symssi derive` gives the steps for any of them.
+
+[reference-values.json](reference-values.json) holds proven values for other libraries to test against. Each entry has
+the two laws, and R, Pf and β to 50 digits, from β = 0 to 38. Every digit is certain, and the last is correctly rounded.
+"""
+
+
+def catalogue_models() -> dict[str, symssi.Model]:
+    return {name: symssi.Model(**keys) for name, keys in tomllib.loads((DOCS / "catalogue.toml").read_text("utf-8")).items()}
+
+
+def catalogue_entry(name: str, model: symssi.Model) -> str:
+    derivation = symssi.derive(model, timeout=120)
+    if not derivation.closed_form:
+        raise SystemExit(f"{name}: no closed form")
+    result, *conditions = derivation._conclusion()
+    shown = [block for block in model_blocks(model) if not (isinstance(block, Equation) and is_trivial(block))]
+    blocks = [Heading(name), *shown, Equation(result.lines[0])]
+    return as_markdown([*blocks, *(block for step in conditions for block in (Paragraph("for"), Equation(step.lines[0])))])
+
+
+def is_trivial(equation: Equation) -> bool:
+    """An assumption, which the conditions repeat, or a side that is only the letter X or Y."""
+    return len(equation.line) == 1 or str(equation.line[-1]) in ("X", "Y")
+
+
+def placed_pairs() -> list[tuple[str, str]]:
+    spec = tomllib.loads((DOCS / "reference-pairs.toml").read_text("utf-8"))
+    pairs = []
+    for strength, stress in spec["pairs"]:
+        value = 100
+        for index in spec["indices"]:
+            model = symssi.Model(strength, stress, parameters={"p": value})
+            value = symssi.design(model, "p", symssi.Phi(sympy.nsimplify(index)), digits=6).found.p
+            pairs.append((strength.replace("=p", f"={value}"), stress))
+    return pairs
+
+
+def reference_entry(strength: str, stress: str) -> dict[str, str]:
+    result = symssi.solve(symssi.Model(strength, stress), digits=50, timeout=120)
+    if result.accuracy not in ("proven", "exact") or result.warnings:
+        raise SystemExit(f"{strength} against {stress}: not proven")
+    values = {key: result.as_dict()[key] for key in ("reliability", "failure_probability", "reliability_index")}
+    return {"strength": strength, "stress": stress, **values}
+
+
+def derivation_latex(paper: str) -> str:
+    with tempfile.TemporaryDirectory() as folder:
+        symssi.example(paper, folder)
+        command = [sys.executable, "-m", "symssi", "derive", *DERIVED[paper], "--report", f"{paper}/derivation.tex"]
+        subprocess.run(command, cwd=folder, check=True, capture_output=True)
+        return Path(folder, paper, "derivation.tex").read_text("utf-8")
+
+
+def recomputed_table() -> str:
+    rows = list(csv.DictReader((DERIVATIONS / "chatterjee/table1.csv").read_text().splitlines()))
+    model, values = symssi.load(DERIVATIONS / "chatterjee/rod.toml"), {"gamma": [row["gamma"] for row in rows]}
+    with warnings.catch_warnings(action="ignore"):
+        columns = [symssi.sweep(model, values, method=method, digits=6) for method in ("series-bounds", "moment-bounds", "auto")]
+    output = io.StringIO()
+    writer = csv.writer(output, lineterminator="\n")
+    writer.writerow(["gamma", "printed_lower", "printed_upper", "lower", "upper", "midpoint", "half_width", "sharpest_lower", "sharpest_upper", "true_R"])
+    for row, series, sharpest, true in zip(rows, *columns, strict=True):
+        bounds = [series.lower, series.upper, series.midpoint, series.half_width, sharpest.lower, sharpest.upper]
+        writer.writerow([row["gamma"], row["lower"], row["upper"], *bounds, true.reliability])
+    return output.getvalue()
+
+
+def main() -> None:
+    entries = [catalogue_entry(name, model) for name, model in catalogue_models().items()]
+    (DOCS / "catalogue.md").write_text("\n".join([CATALOGUE_HEAD, *entries]), "utf-8")
+    reference = DOCS / "reference-values.json"
+    pairs = placed_pairs() if "--place" in sys.argv else [(e["strength"], e["stress"]) for e in json.loads(reference.read_text())]
+    reference.write_text("[\n" + ",\n".join(json.dumps(reference_entry(*pair)) for pair in pairs) + "\n]\n")
+    for paper in DERIVED:
+        (DERIVATIONS / paper / "derivation.tex").write_text(derivation_latex(paper), "utf-8")
+    (DERIVATIONS / "chatterjee/table1-recomputed.csv").write_text(recomputed_table())
+
+
+if __name__ == "__main__":
+    main()
