@@ -40,7 +40,9 @@ the two laws, and R, Pf and β to 50 digits, from β = 0 to 38. Every digit is c
 
 
 def catalogue_models() -> dict[str, symssi.Model]:
-    return {name: symssi.Model(**keys) for name, keys in tomllib.loads((DOCS / "catalogue.toml").read_text("utf-8")).items()}
+    return {
+        name: symssi.Model(**keys) for name, keys in tomllib.loads((DOCS / "catalogue.toml").read_text("utf-8")).items()
+    }
 
 
 def catalogue_entry(name: str, model: symssi.Model) -> str:
@@ -50,7 +52,9 @@ def catalogue_entry(name: str, model: symssi.Model) -> str:
     result, *conditions = derivation._conclusion()
     shown = [block for block in model_blocks(model) if not (isinstance(block, Equation) and is_trivial(block))]
     blocks = [Heading(name), *shown, Equation(result.lines[0])]
-    return as_markdown([*blocks, *(block for step in conditions for block in (Paragraph("for"), Equation(step.lines[0])))])
+    return as_markdown(
+        [*blocks, *(block for step in conditions for block in (Paragraph("for"), Equation(step.lines[0])))]
+    )
 
 
 def is_trivial(equation: Equation) -> bool:
@@ -90,10 +94,26 @@ def recomputed_table() -> str:
     rows = list(csv.DictReader((DERIVATIONS / "chatterjee/table1.csv").read_text().splitlines()))
     model, values = symssi.load(DERIVATIONS / "chatterjee/rod.toml"), {"gamma": [row["gamma"] for row in rows]}
     with warnings.catch_warnings(action="ignore"):
-        columns = [symssi.sweep(model, values, method=method, digits=6) for method in ("series-bounds", "moment-bounds", "auto")]
+        columns = [
+            symssi.sweep(model, values, method=method, digits=6)
+            for method in ("series-bounds", "moment-bounds", "auto")
+        ]
     output = io.StringIO()
     writer = csv.writer(output, lineterminator="\n")
-    writer.writerow(["gamma", "printed_lower", "printed_upper", "lower", "upper", "midpoint", "half_width", "sharpest_lower", "sharpest_upper", "true_R"])
+    writer.writerow(
+        [
+            "gamma",
+            "printed_lower",
+            "printed_upper",
+            "lower",
+            "upper",
+            "midpoint",
+            "half_width",
+            "sharpest_lower",
+            "sharpest_upper",
+            "true_R",
+        ]
+    )
     for row, series, sharpest, true in zip(rows, *columns, strict=True):
         bounds = [series.lower, series.upper, series.midpoint, series.half_width, sharpest.lower, sharpest.upper]
         writer.writerow([row["gamma"], row["lower"], row["upper"], *bounds, true.reliability])
@@ -104,7 +124,11 @@ def main() -> None:
     entries = [catalogue_entry(name, model) for name, model in catalogue_models().items()]
     (DOCS / "catalogue.md").write_text("\n".join([CATALOGUE_HEAD, *entries]), "utf-8")
     reference = DOCS / "reference-values.json"
-    pairs = placed_pairs() if "--place" in sys.argv else [(e["strength"], e["stress"]) for e in json.loads(reference.read_text())]
+    pairs = (
+        placed_pairs()
+        if "--place" in sys.argv
+        else [(e["strength"], e["stress"]) for e in json.loads(reference.read_text())]
+    )
     reference.write_text("[\n" + ",\n".join(json.dumps(reference_entry(*pair)) for pair in pairs) + "\n]\n")
     for paper in DERIVED:
         (DERIVATIONS / paper / "derivation.tex").write_text(derivation_latex(paper), "utf-8")

@@ -20,8 +20,10 @@ def _exponents(formulas: Sequence[sp.Expr]) -> list[sp.Expr]:
 def _variants(node: sp.Expr, symbols: Sequence[sp.Symbol], exponents: Sequence[sp.Expr]) -> Iterator[sp.Expr]:
     if node.is_Symbol:
         yield from symbols
-    if node.is_Rational:
-        yield from (node + 1, node - 1, *[sp.pi] * bool(abs(node - sp.Rational(22, 7)) < sp.Rational(1, 100)))
+    for place, number in enumerate(node.args):
+        near_pi = number.is_Rational and abs(number - sp.Rational(22, 7)) < sp.Rational(1, 100)
+        for other in (number + 1, number - 1, *[sp.pi] * bool(near_pi)) if number.is_Rational else ():
+            yield build(node.func, [*node.args[:place], other, *node.args[place + 1 :]])
     if node.is_Add:
         for term in node.args:
             yield from (node - 2 * term, node - term)
@@ -49,7 +51,7 @@ def _places(expr: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:
     """Each part, innermost first, with the formula that has a hole in its place."""
     if not isinstance(expr, (Held, sp.meijerg, sp.hyper, sp.Integral, sp.Sum)):
         for index, arg in enumerate(expr.args):
-            for part, holed in _places(arg):
+            for part, holed in _places(arg) if not arg.is_Rational else ():
                 yield part, build(expr.func, [*expr.args[:index], holed, *expr.args[index + 1 :]])
     yield expr, HOLE
 
@@ -62,11 +64,7 @@ def edits(
         return
     exponents, places = _exponents([expr, *beside]), list(_places(expr))
     parts = [part for part, _ in places]
-    everywhere = [
-        (part, substitute(expr, {part: HOLE}))
-        for part in dict.fromkeys(parts)
-        if parts.count(part) > 1 and not part.is_Rational
-    ]
+    everywhere = [(part, substitute(expr, {part: HOLE})) for part in dict.fromkeys(parts) if parts.count(part) > 1]
     for part, holed in sorted((*everywhere, *places), key=lambda place: extent(place[0])[0]):
         changed = dict.fromkeys(_variants(part, by_name(symbols), exponents))
         yield holed, part, [new for new in changed if new != part and not new.has(sp.zoo, sp.nan, sp.I)]

@@ -44,7 +44,9 @@ def meijer_g_value(an: list[Any], ap: list[Any], bm: list[Any], bq: list[Any], z
     if is_real and an and bm and max(an) - 1 < min(bm) and len(an + bm) > len(ap + bq) and z > 0:
         for extra in (30, 150, 1000):
             with ctx.workprec(mpmath.mp.prec + extra):
-                value = _on_contour([list(map(ball, group)) for group in (an, ap, bm, bq)], ball(z), ball(max(an)) - 1, ball(min(bm)))
+                value = _on_contour(
+                    [list(map(ball, group)) for group in (an, ap, bm, bq)], ball(z), ball(max(an)) - 1, ball(min(bm))
+                )
             if value.rel_accuracy_bits() >= mpmath.mp.prec:
                 return mpmath.mpf(tuple(map(int, value.mid().man_exp())))
     return mpmath.meijerg([an, ap], [bm, bq], z)
@@ -57,7 +59,10 @@ class meijerg(sp.meijerg):
         if not self.is_number:
             return None
         with mpmath.workprec(prec + 20):
-            groups = ([value._to_mpmath(prec + 20) for value in group] for group in (self.an, self.aother, self.bm, self.bother))
+            groups = (
+                [value._to_mpmath(prec + 20) for value in group]
+                for group in (self.an, self.aother, self.bm, self.bother)
+            )
             return sp.Expr._from_mpmath(meijer_g_value(*groups, self.argument._to_mpmath(prec + 20)), prec)  # type: ignore[call-arg]
 
 

@@ -55,13 +55,25 @@ def _positive_first(terms: list[sp.Expr]) -> list[sp.Expr]:
     """b − a reads better than −a + b, and 1 − x + x² better than x² − x + 1."""
     leading = next((term for term in terms if term is sp.S.One), None)
     if leading is not None:
-        terms = sorted(terms, key=lambda term: max((f.exp for f in sp.Mul.make_args(term) if f.is_Pow and f.exp.is_Integer and f.exp > 0), default=1))
+        terms = sorted(
+            terms,
+            key=lambda term: max(
+                (f.exp for f in sp.Mul.make_args(term) if f.is_Pow and f.exp.is_Integer and f.exp > 0), default=1
+            ),
+        )
     else:
         leading = next((term for term in terms if not term.as_coeff_Mul()[0].is_negative), terms[0])
     return [leading, *(term for term in terms if term is not leading)]
 
 
 class _Latex(LatexPrinter):
+    def _print(self, expr: Any, **settings: Any) -> str:
+        """These constants' own LaTeX, γ, e and i, could be taken for a model's symbols."""
+        for constant, name in ((sp.EulerGamma, r"\gamma_{\mathrm{E}}"), (sp.E, r"\mathrm{e}"), (sp.I, r"\mathrm{i}")):
+            if expr is constant:
+                return name
+        return super()._print(expr, **settings)
+
     def _as_ordered_terms(self, expr: sp.Expr, order: Any = None) -> list[sp.Expr]:
         return _positive_first(super()._as_ordered_terms(expr, order))
 
@@ -106,15 +118,6 @@ class _Latex(LatexPrinter):
         if r"\frac" in inner or r"\int" in inner or len(inner) > 30 or self.e_is_taken:
             return self._call(r"\exp", expr.args, exp)
         return f"e^{{{inner}}}" if exp is None else rf"\left(e^{{{inner}}}\right)^{{{exp}}}"
-
-    def _print_Exp1(self, expr: sp.Expr, exp: str | None = None) -> str:
-        return r"\mathrm{e}"
-
-    def _print_EulerGamma(self, expr: sp.Expr) -> str:
-        return r"\gamma_{\mathrm{E}}"
-
-    def _print_ImaginaryUnit(self, expr: sp.Expr) -> str:
-        return r"\mathrm{i}"
 
     def _print_Integral(self, expr: sp.Integral) -> str:
         text = self.parenthesize(expr.function, PRECEDENCE["Mul"], is_neg=True, strict=True)

@@ -42,7 +42,10 @@ class _Trial:
 class _Search:
     def __init__(self, case: Case, x: sp.Symbol, target: sp.Rational, options: Options) -> None:
         self.case, self.x, self.options, self.target = case, x, options, target
-        self.odds, self.deadline = sharp_ball((1 - target) / target, ctx.prec // 2).log(), Deadline(_TIMEOUTS * options.timeout)
+        self.odds, self.deadline = (
+            sharp_ball((1 - target) / target, ctx.prec // 2).log(),
+            Deadline(_TIMEOUTS * options.timeout),
+        )
         self.whole = x in whole_symbols(case.template)
         self.trials: list[_Trial] = []
         self.refusal: Exception | None = None

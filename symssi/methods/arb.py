@@ -21,7 +21,9 @@ def both_sides(method: str, accuracy: str, side: Callable[[bool], arb], bits: in
         direct = side(False)
         reliability = direct if direct.rad() < reliability.rad() else reliability
     if not failure.rad() < 0.5:
-        raise OutOfTime(f"{method} found no digit" + " in the time allowed; allow more with --timeout" * deadline.passed)
+        raise OutOfTime(
+            f"{method} found no digit" + " in the time allowed; allow more with --timeout" * deadline.passed
+        )
     return Estimate(method, accuracy, reliability, failure)
 
 

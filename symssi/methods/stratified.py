@@ -25,7 +25,8 @@ class Stratified(Counting):
         u = rng.standard_normal((self.space.size, size))
         if depth := len(self.leading):
             side = int(size ** (1 / depth) + 1e-9)
-            cells = (np.arange(size) + rng.integers(side**depth)) % side**depth  # no cell is favoured by the remainder
+            rounds, spare = divmod(size, side**depth)
+            cells = np.append(np.tile(np.arange(side**depth), rounds), rng.choice(side**depth, spare, replace=False))
             u[self.leading] = within_strata(rng, np.array(np.unravel_index(cells, [side] * depth)), side)
         return self.share(self.space.values(u), size)
 

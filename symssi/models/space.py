@@ -69,10 +69,12 @@ class Space:
         def snapped(g: sp.Expr) -> sp.Expr:
             if isinstance(g, Extreme):
                 return g.func(*map(snapped, g.args))
+            if g.is_Mul:  # a positive factor cannot change the sign, but it can underflow to 0
+                g = sp.Mul(*(factor for factor in g.args if not factor.is_positive))
             size = sp.Add(*(sp.Abs(term, evaluate=False) for term in sp.Add.make_args(g)))
-            return g + size * (1 if problem.ties_survive else -1) / 10**14
+            return g + size * (1 if problem.ties_survive else -1) / 10**14 if problem.discrete else g
 
-        g = to_numpy(snapped(problem.g) if problem.discrete else problem.g, [*self.symbols, *given])
+        g = to_numpy(snapped(problem.g), [*self.symbols, *given])
         return lambda *values: np.heaviside(-g(*values), 0 if problem.ties_survive else 1)
 
     def gradient(self, expr: sp.Expr) -> Callable[[Array], tuple[float, Array]]:

@@ -47,7 +47,11 @@ class Deadline:
 @contextmanager
 def watchdog(seconds: float) -> Iterator[None]:
     """Raise `OutOfTime` inside code that polls no deadline. It needs the main thread, and a timer not yet in use."""
-    if not hasattr(signal, "setitimer") or threading.current_thread() is not threading.main_thread() or signal.getitimer(signal.ITIMER_REAL)[0]:
+    if (
+        not hasattr(signal, "setitimer")
+        or threading.current_thread() is not threading.main_thread()
+        or signal.getitimer(signal.ITIMER_REAL)[0]
+    ):
         yield
         return
 

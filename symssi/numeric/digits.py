@@ -3,10 +3,22 @@
 import math
 import operator
 from collections.abc import Callable
-from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+from decimal import (
+    MAX_EMAX,
+    MAX_PREC,
+    MIN_EMIN,
+    ROUND_CEILING,
+    ROUND_FLOOR,
+    ROUND_HALF_EVEN,
+    Context,
+    Decimal,
+    getcontext,
+    localcontext,
+)
 from fractions import Fraction
 from typing import Any
 
+import mpmath
 from flint import arb, ctx, fmpz
 
 EXACT = Context(prec=MAX_PREC, Emin=MIN_EMIN, Emax=MAX_EMAX)
@@ -14,7 +26,7 @@ _SMALLEST_EXPONENT = -(10**17)
 
 
 class Number(Decimal):
-    """A Decimal that mixes with floats, giving floats, and prints as 1.5e-9."""
+    """A Decimal that prints as 1.5e-9, keeps its digits in arithmetic, and mixes with floats, mpmath and SymPy."""
 
     def __str__(self) -> str:
         if not self.is_finite() or not self:
@@ -28,22 +40,31 @@ class Number(Decimal):
     def __format__(self, specification: str, /, *rest: Any) -> str:
         return super().__format__(specification) if specification else str(self)
 
+    def __neg__(self) -> "Number":
+        return Number(self.copy_negate())
 
-def _mixing(name: str) -> None:
-    operation = getattr(operator, name)
+    def __abs__(self) -> "Number":
+        return Number(self.copy_abs())
 
-    def forward(self: Decimal, other: Any) -> Any:
-        return operation(float(self) if isinstance(other, float) else Decimal(self), other)
+    def _mpmath_(self, precision: int, rounding: str) -> Any:
+        return mpmath.mpf(str(self).replace("Infinity", "inf"), prec=precision, rounding=rounding)
 
-    def backward(self: Decimal, other: Any) -> Any:
-        return operation(other, float(self) if isinstance(other, float) else Decimal(self))
 
-    setattr(Number, f"__{name}__", forward)
-    setattr(Number, f"__r{name}__", backward)
+def _mixed(operation: Callable[[Any, Any], Any], first: Any, second: Any) -> Any:
+    if isinstance(first, float) or isinstance(second, float):
+        return operation(float(first), float(second))
+    if not (isinstance(first, (Decimal, int)) and isinstance(second, (Decimal, int))):
+        return NotImplemented
+    first, second = Decimal(first), Decimal(second)
+    digits = max(getcontext().prec, len(first.as_tuple().digits) + len(second.as_tuple().digits))
+    with localcontext(prec=digits, Emin=MIN_EMIN, Emax=MAX_EMAX):
+        return Number(operation(first, second))
 
 
 for _name in ("add", "sub", "mul", "truediv", "pow"):
-    _mixing(_name)
+    _operation = getattr(operator, _name)
+    setattr(Number, f"__{_name}__", lambda self, other, operation=_operation: _mixed(operation, self, other))
+    setattr(Number, f"__r{_name}__", lambda self, other, operation=_operation: _mixed(operation, other, self))
 
 
 def bits_for(digits: int) -> int:

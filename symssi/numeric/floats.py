@@ -92,7 +92,10 @@ class Floats(Backend):
             return _pointwise(to_mpmath(node, variables))
         x, low, high = node.limits[0]
         if x == TAIL and node.function.free_symbols == {x} and low.is_number != high.is_number:
-            tail, moving = _tail(node.function, x, *((low, True) if low.is_number else (high, False))), to_numpy(high if low.is_number else low, variables)
+            tail, moving = (
+                _tail(node.function, x, *((low, True) if low.is_number else (high, False))),
+                to_numpy(high if low.is_number else low, variables),
+            )
             return lambda *values: tail(moving(*values))
         from scipy.integrate import tanhsinh
 

@@ -106,7 +106,9 @@ def _several(results: Sequence[Result]) -> Iterator[Block]:
             "β": result.reliability_index,
         }
         found |= {
-            label: getattr(result, key) for key, label in _OPTIONAL.items() if key not in ("seed", "variance", "cov", "failure_cov")
+            label: getattr(result, key)
+            for key, label in _OPTIONAL.items()
+            if key not in ("seed", "variance", "cov", "failure_cov")
         }
         if result.lower is not None:
             found["R"] = found["Pf"] = None

@@ -106,9 +106,10 @@ def check_rate(problem: Problem) -> None:
 
 def expected_shocks(problem: Problem) -> arb:
     """About how many shocks a life has."""
-    top = ball(shocks_of(problem).horizon)
-    rates = (_rate_range(problem, top * k / 16, top * k / 16) for k in range(1, 17))
-    return top * max(min(rate.high, arb(10) ** 6) for rate in rates)
+    shocks = shocks_of(problem)
+    rate = substitute(shocks.rate, {x: problem.laws[x].mean for x in shocks.fixed if shocks.rate.has(x)})  # type: ignore[attr-defined]
+    rates = (ball(substitute(rate, {RUNNING_TIME: shocks.horizon * k / 16})).abs_upper() for k in range(1, 17))
+    return ball(shocks.horizon) * max(rates) if shocks.horizon != 0 else arb(0)
 
 
 @dataclass(frozen=True)

@@ -67,9 +67,7 @@ def _averaged(problem: Problem, life: sp.Expr, deadline: Deadline) -> Formulas:
     fixed = [x for x in shocks_of(problem).fixed if life.has(x)]
     if not fixed:
         return Formulas(life, 1 - life)
-    step = Step(
-        f"Last, R is averaged over what is drawn once for life: {names(fixed)}.", (R, IS, *expectation(life))
-    )
+    step = Step(f"Last, R is averaged over what is drawn once for life: {names(fixed)}.", (R, IS, *expectation(life)))
     if not life.has(sp.Integral) and sum(isinstance(problem.laws[x], Continuous) for x in fixed) == 1:
         try:
             found = run_limited(

@@ -1,0 +1,98 @@
+import mpmath
+import numpy as np
+import pytest
+import sympy as sp
+from helpers import agree, rod
+from scipy.special import ndtr
+
+from symssi import Custom, Exponential, InputError, Model, Normal, Phi, derive, solve
+from symssi.symbolic import derive as engine
+from symssi.symbolic.rules.integrand import Found
+from symssi.symbolic.steps import Step
+
+a, b, c, k, p = sp.symbols("a b c k p")
+
+
+def test_two_normals_print_as_in_a_textbook_and_in_the_users_own_symbols():
+    m1, m2, s1, s2 = sp.symbols("mu_1 mu_2 sigma_1 sigma_2", positive=True)
+    found = derive(Model(Normal(mean=m1, sd=s1), Normal(mean=m2, sd=s2)))
+    assert found.reliability == Phi((m1 - m2) / sp.sqrt(s1**2 + s2**2))
+    assert r"\Phi\left(\frac{\mu_{1} - \mu_{2}}{\sqrt{\sigma_{1}^{2} + \sigma_{2}^{2}}}\right)" in found.latex()
+    assert agree(found.reliability.subs({m1: 1200, m2: 700, s1: 150, s2: 200}).evalf(20), "0.97724986805182079280", 18)
+
+
+@pytest.mark.parametrize(
+    ("strength", "stress", "formula"),
+    [
+        ("Exponential(rate=a)", "Exponential(rate=b)", b / (a + b)),
+        ("Weibull(shape=k, scale=a)", "Weibull(shape=k, scale=b)", a**k / (a**k + b**k)),
+        ("Gamma(shape=a, scale=p)", "Exponential(rate=b)", 1 - (1 + b * p) ** -a),
+        ("Custom(cdf=(x*(2 - x))^a, low=0, high=1)", "Custom(cdf=(x*(2 - x))^b, low=0, high=1)", a / (a + b)),
+        ("Custom(survival=(1 + x^c)^(-a), low=0)", "Custom(survival=(1 + x^c)^(-b), low=0)", b / (a + b)),
+        ("Discrete([1, 3, 5], [a, b, 1 - a - b])", "Discrete([2, 3], [p, 1 - p])", 1 - a - b + b * p),
+        ("Exponential(rate=a)", "Poisson(mean=b)", sp.exp(b * (sp.exp(-a) - 1))),
+    ],
+)
+def test_known_closed_forms(strength, stress, formula):
+    found = derive(Model(strength, stress))
+    assert found.closed_form and sp.simplify(found.reliability - formula) == 0
+    assert sp.simplify(found.reliability + found.failure_probability) == 1
+
+
+def test_a_formula_is_piecewise_where_the_order_of_parameters_matters():
+    found = derive(Model("Uniform(low=0, high=a)", "Uniform(low=0, high=b)"))
+    assert [found.reliability.subs({a: x, b: y}) for x, y in ((4, 1), (1, 4), (2, 2))] == [
+        sp.Rational(7, 8),
+        sp.Rational(1, 8),
+        sp.S.Half,
+    ]
+
+
+def test_the_conditions_are_stated_and_those_of_a_custom_law_inferred():
+    found = derive(Model(Custom(survival="exp(-a*(x - c))", low="c"), Exponential(rate="b")))
+    assert {a > 0, b > 0} <= set(found.conditions) and (c > 0) not in found.conditions
+
+
+def test_with_no_formula_the_reduced_integral_is_given():
+    model = Model("Weibull(shape=k, scale=600)", "LogNormal(mu=5.5, sigma=0.12)")
+    found = derive(model, timeout=5)
+    assert not found.closed_form and found.reliability.has(sp.Integral) and "No rule" in str(found)
+    assert agree(found.lambdify()(k=8), solve(model, set={"k": 8}).reliability, 10)
+
+
+def test_a_wrong_rule_is_caught_by_quadrature(monkeypatch):
+    monkeypatch.setattr(engine, "RULES", [lambda integrand: Found(sp.S.Half, sp.S.Half, Step("A guess."))])
+    monkeypatch.setattr(engine, "last_resort", lambda integrand: None)
+    assert not derive(Model("Normal(mean=a, sd=1)", "Exponential(rate=b)")).closed_form
+
+
+def test_a_product_of_powers_is_a_meijer_g_function_or_a_contour_integral():
+    found = derive(rod(), timeout=60)
+    assert found.reliability.has(sp.meijerg) and "Mellin" in str(found)
+    assert agree(found.reliability.evalf(15), "0.5385065585317357", 13)
+    assert derive(rod(limit_state="Y^pi - P/r^2")).reliability.has(sp.Integral)
+
+
+def test_lambdify_is_vectorised_and_keeps_the_tail():
+    found = derive(Model("Normal(mean=m, sd=s)", "Normal(mean=0, sd=4)"))
+    m = np.linspace(0, 180, 40_000)
+    assert found.lambdify("failure_probability")(m=m[:, None], s=[3])[:, 0] == pytest.approx(ndtr(-m / 5), rel=1e-12)
+    with pytest.raises(InputError, match="s > 0"):
+        found.lambdify()(m=1, s=[1, -1])
+
+
+def test_lambdify_mends_cancellation_overflow_and_removable_poles():
+    rayleigh = Model("Rayleigh(sigma=a)", "Normal(mean=m, sd=s)")
+    exponential = Model("Normal(mean=m, sd=s)", "Exponential(rate=a)")
+    logistic = Model("Logistic(loc=m, scale=s)", "Logistic(loc=a, scale=s)")
+    for model, values in (
+        (rayleigh, {"a": 1e9, "m": 3, "s": 1}),
+        (exponential, {"a": 50, "m": 4, "s": 1}),
+        (logistic, {"a": 2, "m": 2, "s": 1}),
+    ):
+        with mpmath.workdps(30):
+            assert agree(
+                derive(model).lambdify("failure_probability")(**values),
+                solve(model, set=values).failure_probability,
+                10,
+            )

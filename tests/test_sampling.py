@@ -1,0 +1,97 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import mpmath
+import pytest
+from helpers import agree, covers, normals, rod
+
+from symssi import Model, solve, sweep
+
+METHODS = ["monte-carlo", "latin-hypercube", "stratified", "importance", "subset", "sobol"]
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_each_method_covers_the_proven_value(method):
+    result = solve(rod(100), method=method, samples=100_000, seed=3)
+    assert (result.method, result.accuracy, result.samples) == (method, "statistical", 100_000)
+    assert covers(result, solve(rod(100)).failure_probability) and result.error < 0.003
+
+
+@pytest.mark.parametrize("method", METHODS[3:])
+@pytest.mark.parametrize("limit_state", ["Y - P/(pi*r^2)", "1 - P/(pi*r^2*Y)"])
+def test_a_rare_event_does_not_depend_on_how_g_is_written(method, limit_state):
+    result = solve(rod("1e-6", limit_state), method=method, samples=10**6 if method == "subset" else 50_000)
+    assert covers(result, solve(rod("1e-6")).failure_probability) and result.error < result.failure_probability / 3
+
+
+@pytest.mark.parametrize("method", ["importance", "sobol"])
+def test_every_design_point_is_sampled_whatever_its_scale(method):
+    model = normals("min(5 - x1, 1e6*(5 + x1), 1e-6*(5 - x2))", 2)
+    assert covers(solve(model, method=method), 3 * mpmath.ncdf(-5))
+
+
+def test_the_default_is_an_interval_of_three_in_a_thousand():
+    result = solve(rod(), method="monte-carlo")
+    assert 0.001 < result.error / result.failure_probability < 0.0032
+
+
+def test_variance_and_cov_are_those_of_hsiehs_equations():
+    result = solve(rod(100), method="monte-carlo", samples=10_000)
+    share = float(result.reliability)
+    assert agree(result.variance, share * (1 - share) / 10_000, 2)
+    assert agree(result.cov, (share * (1 - share) / 10_000) ** 0.5 / share, 2)
+
+
+@pytest.mark.parametrize("method", METHODS[:3])
+def test_with_no_failure_drawn_the_error_is_not_zero(method):
+    result = solve(rod("1e-6"), method=method, samples=10_000)
+    assert (
+        result.failure_probability == 0
+        and agree(result.error, 1 - 0.025**1e-4, 1)
+        and "no failure" in result.warnings[0]
+    )
+
+
+@pytest.mark.parametrize("method", ["monte-carlo", "importance"])
+def test_a_seed_gives_one_result_whatever_the_workers(method):
+    alone = solve(rod(), method=method, seed=7)
+    assert solve(rod(), method=method, seed=7, jobs=2) == alone != solve(rod(), method=method, seed=8)
+    with ThreadPoolExecutor(1) as executor:
+        assert solve(rod(), method=method, seed=7, executor=executor) == alone
+
+
+def test_ctrl_c_gives_the_estimate_so_far():
+    def interrupt(message):
+        raise KeyboardInterrupt
+
+    result = solve(rod(), method="monte-carlo", samples=10**11, progress=interrupt)
+    assert "interrupted" in result.warnings[0] and covers(result, solve(rod()).failure_probability)
+
+
+def test_a_time_limit_ends_a_long_run():
+    result = solve(rod(), method="monte-carlo", samples=10**11, timeout=0.3)
+    assert result.samples < 10**11 and "time ran out" in result.warnings[0]
+
+
+def test_sampling_and_sweeps_on_a_dask_cluster():
+    distributed = pytest.importorskip("distributed", reason="the cluster extra is not installed")
+    pair, values = Model("Weibull(shape=8, scale=s)", "Gumbel(loc=200, scale=25)"), {"s": [500, 600, 700]}
+    settings = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "worker_dashboard_address": "127.0.0.1:0",
+    }
+    with (
+        distributed.LocalCluster(**settings, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}) as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        executor = client.get_executor()
+        assert sweep(pair, values, executor=executor) == sweep(pair, values)
+        assert solve(rod(), method="monte-carlo", samples=10**6, executor=executor, timeout=100) == solve(
+            rod(), method="monte-carlo", samples=10**6
+        )
+
+
+def test_a_factor_that_underflows_makes_no_tie():
+    assert covers(solve(normals("exp(-1e4*x1^2)*(x2 + 1)", 2), method="monte-carlo", samples=10**4), mpmath.ncdf(-1))

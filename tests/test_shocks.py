@@ -1,0 +1,135 @@
+import mpmath
+import numpy as np
+import pytest
+import sympy as sp
+from helpers import agree, covers, gear
+from scipy.integrate import solve_ivp
+from scipy.special import ndtr
+
+from symssi import InputError, Model, derive, solve, sweep
+from symssi.numeric.gauss import checked_rule
+
+
+def by_ode(time, rate):
+    """Eq. 6 for many strengths at once, then the average of Eq. 8 by Gauss-Hermite."""
+    nodes, weights = np.polynomial.hermite_e.hermegauss(90)
+
+    def slope(t, life):
+        load = 1 + 1e-4 * t
+        return (
+            -life
+            * rate(t)
+            * ndtr((526.8 * load + 100 - (800 + 20 * nodes) * (1 - 2.5e-4 * t)) / np.hypot(42.5 * load, 20))
+        )
+
+    return solve_ivp(slope, (0, time), np.ones(90), "DOP853", rtol=1e-12, atol=1e-15).y[:, -1] @ weights / weights.sum()
+
+
+@pytest.mark.parametrize(
+    ("formula", "rate"),
+    [("1", lambda t: 1), ("exp(-0.002*t)", lambda t: np.exp(-0.002 * t)), ("0.1*sqrt(t)", lambda t: 0.1 * t**0.5)],
+)
+def test_the_integral_agrees_with_an_ode_solver_and_with_the_simulation(formula, rate):
+    model = gear(formula, parameters={"t": 250})
+    proven = solve(model, digits=25)
+    assert proven.accuracy == "proven" and agree(proven.reliability, by_ode(250, rate), 8)
+    assert covers(solve(model, method="monte-carlo", samples=10_000), proven.failure_probability)
+    assert covers(solve(model, method="quadrature", digits=11), proven.failure_probability)
+
+
+def test_a_sweep_is_one_pass_with_true_errors_and_the_failure_rate():
+    curve = sweep(gear(), {"t": range(501)}, digits=10)
+    assert curve[0].reliability == 1 and {result.method for result in curve[1:]} == {"quadrature"}
+    for t in (1, 300, 500):
+        assert covers(curve[t], solve(gear(), set={"t": t}, digits=20).failure_probability)
+    assert agree(curve[300].failure_rate, np.log(float(curve[299].reliability / curve[301].reliability)) / 2, 4)
+
+
+def test_a_tiny_pf_keeps_its_digits():
+    model = Model("3000 - t", 0, shocks={"rate": 2, "amplitude": "Exponential(mean=10)"})
+    with mpmath.workdps(40):
+        true = 20 * mpmath.exp(-300) * mpmath.expm1(10)
+    assert agree(solve(model, set={"t": 100}, digits=25).failure_probability, true, 24)
+    assert agree(sweep(model, {"t": [50, 100]}, digits=10)[1].failure_probability, true, 9)
+
+
+@pytest.mark.parametrize(
+    ("strength", "stress", "rate", "accuracy"),
+    [
+        ("800 - t", "Weibull(shape=10, scale=550)", "1", "proven"),
+        ("Discrete([700, 760], [0.3, 0.7]) - t", "Normal(530, 40)", "0.5/sqrt(t)", "proven"),
+        ("Normal(750, 20)*(1 - Uniform(low=0.001, high=0.002)*t)", "Normal(530, 40)", "1", "estimated"),
+        ("Normal(750, 20) - t", "Weibull(shape=10, scale=550)", "1", "estimated"),
+        ("Normal(750, 20)", "Gumbel(loc=550 + t, scale=20)", "Gamma(mean=1, sd=0.3)", "estimated"),
+        ("750 - t", "Weibull(shape=10, scale=550)*Uniform(low=0.9, high=1.1)", "t/20", "estimated"),
+        (
+            "Normal(750, 9) + Gamma(mean=5, sd=2) - Uniform(low=0, high=2)*t^Uniform(low=0.9, high=1)",
+            "Normal(530, 40)",
+            "1",
+            "statistical",
+        ),
+        ("Normal(750, 20) - t", "Weibull(shape=10, scale=550)*Uniform(low=0.9, high=1.1)", "1", "statistical"),
+    ],
+)
+def test_every_route_agrees_with_the_simulation(strength, stress, rate, accuracy):
+    model = Model(strength, stress, shocks={"rate": rate, "amplitude": "Normal(100, 20)"}, parameters={"t": 30})
+    found, simulated = (
+        solve(model, digits=6, samples=2**14, timeout=100),
+        solve(model, method="monte-carlo", samples=40_000),
+    )
+    assert found.accuracy == accuracy
+    assert abs(found.failure_probability - simulated.failure_probability) < 2 * (found.error + simulated.error)
+
+
+def test_fixed_says_what_is_drawn_once():
+    def model(fixed):
+        return Model(
+            "C",
+            0,
+            variables={"C": "Exponential(mean=1)"},
+            parameters={"t": 3},
+            shocks={"rate": 1, "amplitude": 1, "fixed": fixed},
+        )
+
+    assert agree(solve(model([])).reliability, mpmath.exp(3 * mpmath.expm1(-1)), 14)
+    assert agree(solve(model(["C"])).reliability, mpmath.exp(-1) - mpmath.expm1(-1) * mpmath.exp(-3), 14)
+
+
+def test_the_recurrence_is_the_papers_and_converges():
+    paper = solve(gear(), set={"t": 300}, method="recurrence")
+    assert (paper.accuracy, round(float(paper.reliability), 4)) == ("approximate", 0.2910)
+    assert agree(paper.distance, float(paper.reliability) - by_ode(300, lambda t: 1), 2)
+    assert abs(sweep(gear(), {"t": [100, 300]}, method="recurrence", nodes=60, step=0.01)[1].distance) < 1e-4
+
+
+def test_gauss_rules_at_any_precision():
+    nodes, weights = np.polynomial.legendre.leggauss(11)
+    assert np.array(checked_rule(11, 400), dtype=object).astype(float) == pytest.approx(
+        np.column_stack([nodes, weights]), abs=1e-14
+    )
+
+
+def test_derive_carries_out_the_steps_and_finds_a_closed_form():
+    found = derive(
+        Model("a - b*t", 0, assume=["a > b*t", "b > 0"], shocks={"rate": "k", "amplitude": "Exponential(mean=m)"})
+    )
+    a, b, k, m, t = sp.symbols("a b k m t")
+    assert sp.simplify(found.reliability / sp.exp(-k * m / b * sp.exp(-a / m) * (sp.exp(b * t / m) - 1))) == 1
+    assert "dR/dt = (p(t) - 1)*R(t)*lambda(t)" in str(found)
+
+
+def test_a_working_load_that_breaks_the_part_is_warned_of():
+    assert not solve(gear(), set={"t": 100}).warnings
+    assert "working load alone" in solve(gear("1e-4", "650 - t"), set={"t": 100}).warnings[0]
+
+
+def test_with_no_shocks_t_is_an_ordinary_parameter():
+    assert solve(Model("Normal(mean=10 - t, sd=1)", 0), set={"t": -2}).reliability_index == 12
+
+
+@pytest.mark.parametrize(
+    ("rate", "time", "words"), [("-1", 5, "rate"), ("sin(t)", 5, "rate.*negative at t"), ("1", -5, "time t")]
+)
+def test_a_negative_rate_or_time_is_refused(rate, time, words):
+    with pytest.raises(InputError, match=words):
+        solve(gear(rate), set={"t": time})
