@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
@@ -68,7 +67,7 @@ class Run:
         with located(model._source):
             results = run_sweep(model, points, self.options, self.extras)
         return (
-            [replace(result, warnings=(*model._notes, *result.warnings)) for result in results]
+            [result._with(warnings=(*model._notes, *result.warnings)) for result in results]
             if model._notes
             else results
         )
@@ -96,7 +95,7 @@ class Run:
                         raise NoAnswer(f"under {clip(name)}: {error}" if name else str(error)) from None
                 cases[name] = case.with_values({x: rational(value)})
                 (result,) = self._solved(self.model._changed(_cases={name: cases[name]}), [point])
-                results.append(replace(result, found=Record({x.name: value})))
+                results.append(result._with(found=Record({x.name: value})))
         return self._published(results, self.model._changed(_cases=cases))
 
     def _published(self, results: list[Result], model: Model) -> list[Result]:

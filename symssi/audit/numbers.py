@@ -18,9 +18,9 @@ from symssi.formulas.exact import rational, substitute
 from symssi.formulas.printer import decimal_text, text
 from symssi.inference.data import with_data
 from symssi.inference.sweeps import case_record
-from symssi.methods.result import Record, loosely
+from symssi.methods.result import Record
 from symssi.numeric.deadline import Deadline
-from symssi.numeric.digits import Number, certain, from_fraction
+from symssi.numeric.digits import Number, certain, from_fraction, loosely_with_error
 from symssi.symbolic.discrete import ugf_of
 from symssi.ugf.values import as_expr, as_value
 
@@ -33,7 +33,7 @@ def shown(truth: Truth, digits: int) -> str:
         return str(from_fraction(Fraction(truth.exact.p, truth.exact.q), digits)[0])
     if truth.rigorous:
         return str(certain(truth.ball, digits)[0]) if not truth.ball.contains(0) else "0"
-    value, error = loosely(truth.ball, digits)
+    value, error = loosely_with_error(truth.ball, digits)
     return f"{value} ± {error}" if truth.accuracy == "statistical" else str(value)
 
 

@@ -1,5 +1,6 @@
 """SymPy to LaTeX as a textbook sets it, and to the text of a model file."""
 
+import math
 from decimal import Decimal
 from typing import Any
 
@@ -15,7 +16,8 @@ from symssi.formulas.names import name_latex
 
 def decimal_text(value: sp.Rational) -> str | None:
     """The fraction as a decimal, if it has a finite one."""
-    twos, fives = sp.multiplicity(2, value.q), sp.multiplicity(5, value.q)
+    twos = (value.q & -value.q).bit_length() - 1
+    fives = round(math.log(value.q >> twos, 5))
     if 2**twos * 5**fives != value.q:
         return None
     places = max(twos, fives)

@@ -1,7 +1,5 @@
 """Solve a model that may hold data. Fitting is loaded only for one that does, since SciPy is slow to import."""
 
-from dataclasses import replace
-
 from symssi.distributions.fitted import FromData
 from symssi.errors import InputError
 from symssi.methods.dispatch import answer
@@ -35,7 +33,7 @@ def solve_case(case: Case, options: Options, confidence: float | None = None, se
         if confidence is not None:
             from symssi.inference.confidence import interval
 
-            result = replace(result, confidence=interval(data, result, confidence, options))
+            result = result._with(confidence=interval(data, result, confidence, options))
     elif confidence is not None:
         raise InputError("confidence needs a law from data, such as Weibull(data='tests.csv', column='value')")
     else:

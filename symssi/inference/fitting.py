@@ -165,7 +165,7 @@ class Resolved:
                 ("goodness_of_fit", "goodness"),
             )
         }
-        return replace(result, warnings=(*result.warnings, *warnings), **tables)  # type: ignore[arg-type]
+        return result._with(warnings=(*result.warnings, *warnings), **tables)
 
 
 def resolve(problem: Problem) -> Resolved:

@@ -17,14 +17,14 @@ from symssi.methods.dispatch import estimate
 from symssi.methods.estimate import as_ball
 from symssi.methods.options import PROVEN_DIGITS, Options
 from symssi.methods.replicates import stream
-from symssi.methods.result import Record, Result, loosely
+from symssi.methods.result import Record, Result
 from symssi.methods.sobol import Sobol
 from symssi.models.case import Case
 from symssi.models.problem import Problem
 from symssi.models.space import Space
 from symssi.numeric.balls import ball, sharp_ball, to_float
 from symssi.numeric.cubature import MOST_DIMENSIONS, cubature, with_float_errors
-from symssi.numeric.digits import Number, rounded
+from symssi.numeric.digits import Number, loosely, rounded
 from symssi.symbolic.evaluation import summed
 from symssi.symbolic.events import branches, distribute
 from symssi.symbolic.fold import fold
@@ -135,8 +135,8 @@ def with_sensitivities(case: Case, result: Result, options: Options) -> Result:
             if not slope.is_zero() and slope.rel_accuracy_bits() < 3:
                 warnings.append(f"the derivative in {x.name} is lost in the error, or Pf jumps there")
                 continue
-            slopes[x.name] = loosely(slope, max(1, min(digits, int(slope.rel_accuracy_bits() * 0.301))))[0]
+            slopes[x.name] = loosely(slope, max(1, min(digits, int(slope.rel_accuracy_bits() * 0.301))))
             if result.failure_probability:
                 ratio = slopes[x.name] * Number(repr(to_float(value))) / result.failure_probability
                 elasticities[x.name] = rounded(ratio, min(6, len(slopes[x.name].as_tuple().digits)))
-    return replace(result, sensitivities=slopes, elasticities=elasticities, warnings=(*result.warnings, *warnings))
+    return result._with(sensitivities=slopes, elasticities=elasticities, warnings=(*result.warnings, *warnings))

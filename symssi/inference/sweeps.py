@@ -20,6 +20,7 @@ from symssi.methods.workers import executor_for, submit_in_order
 from symssi.models.case import Case
 from symssi.models.model import Model
 from symssi.models.problem import TIME
+from symssi.numeric.balls import to_float
 from symssi.numeric.digits import Number
 
 Point = dict[sp.Symbol, sp.Expr]
@@ -41,8 +42,10 @@ def _values(given: Any) -> list[sp.Expr]:
             raise InputError(
                 f"the step of '{clip(given)}' never leads from its start to its stop; change its sign or size"
             )
-        given = (start + k * step for k in range(int(min(count, limits.SWEEP_POINTS)) + 1))
-    elif isinstance(given, str):
+        if count >= limits.SWEEP_POINTS:
+            raise _too_many()
+        return list(itertools.accumulate([step] * int(count), initial=start))
+    if isinstance(given, str):
         given = given.split(",")
     elif not isinstance(given, Iterable):
         given = [given]
@@ -66,7 +69,7 @@ def grid(model: Model, sweeps: Mapping[Any, Any]) -> list[Point]:
 
 def case_record(condition: str | None, point: Point) -> Record:
     def shown(value: sp.Expr) -> Any:
-        digits = str(value) if value.is_Integer else decimal_text(value) if value.is_Rational else None
+        digits = value.p if value.is_Integer else decimal_text(value) if value.is_Rational else None
         return text(value) if digits is None else Number(Decimal(digits))
 
     return Record(
@@ -78,7 +81,7 @@ def _at_point(case: Case, where: Record, point: Point, options: Options, extras:
     place = ", ".join(f"{name} = {clip(value)}" for name, value in where.items())
     with located(place):
         try:
-            return replace(solve_case(case.with_values(point), options, **extras), case=where)
+            return solve_case(case.with_values(point), options, **extras)._with(case=where)
         except NoAnswer as error:
             raise NoAnswer(f"{place}: {error}" if place else str(error)) from None
 
@@ -95,12 +98,14 @@ def _in_one_pass(name: str | None, case: Case, points: list[Point], options: Opt
     results: dict[int, Result] = {}
     for others, places in groups.items():
         times = [points[place][TIME] for place in places]
-        if len(times) < 2 or min(times) < 0:
+        if len(times) < 2 or min(map(to_float, times)) < 0:
             return None
-        if (found := along(case.with_values({**dict(others), TIME: max(times)}).problem(), times, options)) is None:
+        if (
+            found := along(case.with_values({**dict(others), TIME: max(times, key=to_float)}).problem(), times, options)
+        ) is None:
             return None
         results |= {
-            place: replace(result, case=case_record(name, points[place]))
+            place: result._with(case=case_record(name, points[place]))
             for place, result in zip(places, found, strict=True)
         }
     return [results[place] for place in range(len(points))]
@@ -143,8 +148,7 @@ def run_sweep(model: Model, points: list[Point], options: Options, extras: Mappi
     except KeyboardInterrupt:
         if not solved:
             raise
-        solved[-1] = replace(
-            solved[-1],
+        solved[-1] = solved[-1]._with(
             _interrupted=True,
             warnings=(*solved[-1].warnings, f"interrupted after {len(solved)} of {len(jobs)} results"),
         )

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from functools import partial
 
 import mpmath
 import numpy as np
@@ -21,7 +21,7 @@ from symssi.numeric.cubature import MOST_DIMENSIONS, cubature, with_float_errors
 from symssi.numeric.deadline import Deadline
 from symssi.numeric.digits import from_float
 from symssi.numeric.floats import to_numpy
-from symssi.numeric.panels import integrate_panels, normal_average
+from symssi.numeric.panels import RunningIntegrals, integrate_panels, normal_average
 from symssi.numeric.reference import to_mpmath
 from symssi.symbolic.evaluation import FEW_CASES, case_count
 from symssi.symbolic.hazard import CLOCK, Hazard, shocks_of, standardised
@@ -29,6 +29,7 @@ from symssi.ugf.tables import finite_table
 
 _BATCH = 150_000  # values of the hazard at a time
 _LEAST_PANELS = 3
+_DENSE = 30  # times, from which on interpolation pays
 
 
 class FloatHazard:
@@ -79,6 +80,17 @@ class FloatHazard:
         values, errors = (np.concatenate(part).cumsum(1) for part in zip(*parts, strict=True))
         return values, errors + self.fresh.size * self.tolerance / 2 * values
 
+    def summed_densely(
+        self, running: RunningIntegrals, edges: Array, fixed: Sequence[Array], count: int
+    ) -> tuple[Array, Array]:
+        """The same for many edges: by interpolation where that is good enough, and panel by panel elsewhere."""
+        heights = self(running.nodes[None], *(array[:, None, None] for array in fixed))
+        values, errors = running(np.broadcast_to(heights, (count, *running.nodes.shape)))
+        errors += self.fresh.size * self.tolerance / 2 * values
+        if len(rough := np.flatnonzero(~(errors <= 3 * self.tolerance * values + 1e-300).all(1))):
+            values[rough], errors[rough] = self.summed(edges, [array[rough] for array in fixed], len(rough))
+        return values, errors
+
     def spot_check(self, clocks: Array, fixed: Sequence[float]) -> None:
         """Floats can cancel or overflow in silence; mpmath at 40 digits does neither."""
         fresh = [value.item() for value in self.fresh.values(np.full((self.fresh.size, 1), 1.0))]
@@ -108,8 +120,9 @@ def curve(hazard: Hazard, times: Sequence[sp.Expr], options: Options) -> list[Es
         raise NotApplicable(f"more than {MOST_DIMENSIONS} variables are left beside the time")
     tolerance = max(options.tolerance, 1e-12)
     rate = FloatHazard(hazard, [*space.variables, *tables], tolerance / 30, options.deadline)
-    clocks = np.array([float(t) if t.is_Rational else to_float(t) for t in times]) ** (1 / hazard.order)
+    clocks = np.array(list(map(to_float, times))) ** (1 / hazard.order)
     edges, count = panel_edges(clocks), len(times)
+    integrate = partial(rate.summed_densely, RunningIntegrals(edges[1:])) if count > _DENSE else rate.summed
     places = np.searchsorted(edges, clocks) - 1
     choices = [[(to_float(x), to_float(p / law.mass)) for x, p in finite_table(law).terms] for law in tables.values()]
     cases = [([x for x, _ in case], math.prod(p for _, p in case)) for case in itertools.product(*choices)]
@@ -119,7 +132,7 @@ def curve(hazard: Hazard, times: Sequence[sp.Expr], options: Options) -> list[Es
         size, total = drawn[0].size, 0.0
         for values, probability in cases:
             given = [*(array.ravel() for array in drawn[:-1]), *(np.full(size, value) for value in values)]
-            summed, error = (part[:, places] for part in rate.summed(edges, given, size))
+            summed, error = (part[:, places] for part in integrate(edges, given, size))
             life = np.exp(-summed)
             now = rate(clocks[None], *(array[:, None] for array in given))
             total = total + probability * np.concatenate([life, -np.expm1(-summed), life * now, life * error], axis=1)
@@ -139,15 +152,10 @@ def curve(hazard: Hazard, times: Sequence[sp.Expr], options: Options) -> list[Es
     ):
         failure = fails <= holds
         ball = with_float_errors(min(holds, fails), errors[failure] + 3 * inner, bool(problem.links))
-        found = Estimate.of_side("quadrature", "estimated", failure, ball)
+        details = {}
         if holds > 1e-280:
             spread = max(errors[2] / flow if flow else 0, (errors[0] + 3 * inner) / holds, 1e-12)
             digits = max(1, min(options.digits or 6, int(-math.log10(spread))))
-            found = replace(
-                found,
-                details={
-                    "failure_rate": from_float(flow / holds / (hazard.order * clock ** (hazard.order - 1)), digits)
-                },
-            )
-        estimates.append(found)
+            details["failure_rate"] = from_float(flow / holds / (hazard.order * clock ** (hazard.order - 1)), digits)
+        estimates.append(Estimate.of_side("quadrature", "estimated", failure, ball, **details))
     return estimates

@@ -4,6 +4,7 @@ import importlib
 from dataclasses import replace
 from fractions import Fraction
 
+import sympy as sp
 from flint import ctx
 
 from symssi.distributions.discretize import Discretize
@@ -49,7 +50,7 @@ def estimate(problem: Problem, options: Options) -> Estimate:
 def with_mass(found: Estimate, problem: Problem) -> Estimate:
     """Methods scale each law to a mass of 1; `mass='keep'` takes that back."""
     mass = problem.mass
-    if mass == 1:
+    if mass is sp.S.One:
         return found
     if found.accuracy == "exact" and mass.is_Rational:
         sides, accuracy = [side * Fraction(mass.p, mass.q) for side in (found.reliability, found.failure)], "exact"

@@ -42,7 +42,7 @@ class Importance(Sampler):
         if self.reduction.pivots:
             return space.function(self.reduction.side(failure))
         fails = space.indicator()
-        return lambda u: np.abs((not failure) - fails(*space.values(u)))
+        return lambda u: np.abs(float(not failure) - fails(*space.values(u)))
 
     @cached_property
     def weight(self) -> Callable[[Array], Array]:

@@ -22,7 +22,7 @@ class LatinHypercube(Counting):
 
     def block(self, rng: np.random.Generator, size: int) -> float:
         u = [within_strata(rng, rng.permutation(size), size) for _ in range(self.space.size)]
-        return self.share(self.space.values(u), size)
+        return self.share(self.space.values(u))
 
 
 def run(problem: Problem, options: Options) -> Estimate:

@@ -1,5 +1,6 @@
 """Plain Monte Carlo: the share of draws that fail (Hsieh et al., Eqs. 14 to 16)."""
 
+import math
 from collections.abc import Callable
 from functools import cached_property
 
@@ -28,9 +29,10 @@ class Counting(Sampler):
     def fails(self) -> Callable[..., Array]:
         return self.space.indicator()
 
-    def share(self, values: list[Array], size: int) -> float:
+    def share(self, values: list[Array]) -> float:
         """Of these draws, that fail; NaN if the limit state is undefined at one."""
-        return float(np.broadcast_to(self.fails(*values), size).mean())
+        failed = self.fails(*values)
+        return np.count_nonzero(failed) / failed.size if failed.dtype == bool else math.nan
 
 
 class MonteCarlo(Counting):
@@ -41,7 +43,7 @@ class MonteCarlo(Counting):
     def block(self, rng: np.random.Generator, size: int) -> float:
         chunk = max(2048, _CHUNK_VALUES // max(1, self.space.size))
         counts = (min(chunk, size - start) for start in range(0, size, chunk))
-        return sum(self.share(self.space.draw(rng, count), count) * count for count in counts) / size
+        return sum(self.share(self.space.draw(rng, count)) * count for count in counts) / size
 
 
 def run(problem: Problem, options: Options) -> Estimate:

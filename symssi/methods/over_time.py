@@ -14,13 +14,14 @@ from symssi.methods.options import Options
 from symssi.methods.recurrence import beside, recur
 from symssi.methods.result import Result, finish
 from symssi.models.problem import Problem
+from symssi.numeric.balls import to_float
 from symssi.symbolic.hazard import Hazard, check_rate, shocks_of
 
 _GROUP = 1000  # times in one pass, which keeps the memory flat and the cost linear
 
 
 def _curve(problem: Problem, times: Sequence[sp.Expr], options: Options) -> list[Estimate]:
-    hazard, later = Hazard.of(problem), sorted({time for time in times if time != 0})
+    hazard, later = Hazard.of(problem), sorted({time for time in times if time is not sp.S.Zero}, key=to_float)
     found = {sp.S.Zero: dynamic.UNTRIED}
     for start in range(0, len(later), _GROUP):
         group = later[start : start + _GROUP]
@@ -43,6 +44,6 @@ def along(problem: Problem, times: Sequence[sp.Expr], options: Options) -> list[
         last = times.index(shocks_of(problem).horizon)
         estimates[last] = estimates[last].warned(*dynamic.working_load_warning(problem, estimates[last]))
         return [
-            finish(with_mass(undefined.joined(found, options) if time else found, problem), options)
+            finish(with_mass(undefined.joined(found, options) if undefined.risks and time else found, problem), options)
             for time, found in zip(times, estimates, strict=True)
         ]

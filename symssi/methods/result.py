@@ -2,17 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from flint import arb
+from flint import arb, ctx
 
 from symssi.formulas.names import text_latex
 from symssi.methods.estimate import Estimate, as_ball
 from symssi.methods.options import APPROXIMATE_DIGITS, ESTIMATED_DIGITS, PROVEN_DIGITS, Options
 from symssi.numeric import digits as dg
-from symssi.numeric.digits import EXACT, Number
+from symssi.numeric.digits import Number
 from symssi.numeric.special import normal_quantile
 
 _ALWAYS = ("case", "reliability", "failure_probability", "reliability_index", "method", "accuracy", "error", "exact")
@@ -84,6 +83,12 @@ class Result:
         names = [*_ALWAYS, *(f.name for f in fields(self) if getattr(self, f.name) is not None and f.name[0] != "_")]
         return {name: as_json(getattr(self, name)) for name in names}
 
+    def _with(self, **changes: Any) -> "Result":
+        """As `dataclasses.replace`, which is too slow for a long sweep."""
+        changed = object.__new__(Result)
+        vars(changed).update(vars(self), **changes)
+        return changed
+
     def __repr__(self) -> str:
         shown = [name for name in (*_ALWAYS[:-1], "lower", "upper", "found") if getattr(self, name) not in (None, {})]
         return f"Result({', '.join(f'{name}={getattr(self, name)}' for name in shown)})"
@@ -95,19 +100,6 @@ class Result:
         return rf"${values}{error}{index}\quad\text{{({text_latex(self.accuracy)}, {text_latex(self.method)})}}$"
 
 
-def loosely(ball: arb, digits: int, to_error: bool = False) -> tuple[Number, Number]:
-    """A value that is not proven, to the digits asked or to the second digit of its error."""
-    low, high = dg.ends(ball, digits)
-    middle, radius = (
-        EXACT.multiply(part, Decimal("0.5")) for part in (EXACT.add(high, low), EXACT.subtract(high, low))
-    )
-    if ball.mid().is_zero():
-        return Number(0), dg.rounded_up(radius)
-    reached = middle.adjusted() - dg.rounded_up(radius).adjusted() + 2 if radius else digits
-    value = dg.rounded(middle, max(1, min(reached, _MOST_SHOWN if to_error else digits)))
-    return value, dg.rounded_up(EXACT.add(radius, EXACT.subtract(value, middle).copy_abs()))
-
-
 def _index(estimate: Estimate, digits: int) -> Number | None:
     reliability, failure = as_ball(estimate.reliability), as_ball(estimate.failure)
     whole = (reliability + failure).contains(1) or estimate.accuracy == "approximate"
@@ -116,13 +108,15 @@ def _index(estimate: Estimate, digits: int) -> Number | None:
         return Number("Infinity" if turn < 0 else "-Infinity")
     if not 0 < side.mid() < 1:
         return None
-    index = turn * normal_quantile(side if 0 < side < 1 else side.mid())
+    inside = 0 < side < 1
+    with ctx.workprec(dg.bits_for(digits) + 20 if estimate.accuracy == "estimated" else ctx.prec):
+        index = turn * normal_quantile(side if inside else side.mid())
     if index.is_zero() or (index.contains(0) and index.rad() < arb(10) ** -digits):
         return Number(0)
     if estimate.accuracy in ("exact", "proven"):
         value, _, count = dg.certain(index, digits)
-        return value if count and 0 < side < 1 else None
-    return loosely(index, digits if 0 < side < 1 else 2)[0] if index.is_finite() else None
+        return value if count and inside else None
+    return dg.loosely(index, digits if inside else 2) if index.is_finite() else None
 
 
 def certain_digits(estimate: Estimate, digits: int) -> int:
@@ -142,15 +136,15 @@ def finish(estimate: Estimate, options: Options) -> Result:
         details["exact"] = estimate.reliability
     elif accuracy == "approximate":
         digits, error = min(digits, 12), None
-        reliability, failure = (loosely(side.mid(), digits)[0] for side in sides)
+        reliability, failure = (dg.loosely(side.mid(), digits) for side in sides)
     elif accuracy == "proven" and "lower" not in details:
         reliability, (failure, error, _) = dg.certain(sides[0], digits)[0], dg.certain(sides[1], digits)
         if (count := certain_digits(estimate, digits)) < digits:
             warnings.append(f"only {count} of the {digits} digits asked are certain" + _why(options))
     else:
-        to_error = accuracy == "statistical" or "lower" in details
-        (reliability, _), (failure, error) = (loosely(side, digits, to_error) for side in sides)
-        if accuracy == "estimated" and estimate.relative_error > 5 * 0.1**digits:
+        shown = _MOST_SHOWN if accuracy == "statistical" or "lower" in details else digits
+        reliability, (failure, error) = dg.loosely(sides[0], shown), dg.loosely_with_error(sides[1], shown)
+        if accuracy == "estimated" and min(side.rel_accuracy_bits() for side in sides) < 3.32 * digits - 3:
             warnings.append(f"the error is larger than {digits} digits allow" + _why(options))
     index = None if "lower" in details else _index(estimate, digits)
     return Result(reliability, failure, index, estimate.method, accuracy, error, warnings=tuple(warnings), **details)

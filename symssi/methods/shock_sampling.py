@@ -79,7 +79,7 @@ class Thinning(Sampler):
                 real = rng.random(len(who)) * bound < rate(clock, *given)
                 with np.errstate(divide="ignore"):
                     log_life += np.bincount(
-                        who, np.log1p(-breaks(*fresh.draw(rng, len(who)), clock, *given) * real), size
+                        who, np.log1p(-1.0 * breaks(*fresh.draw(rng, len(who)), clock, *given) * real), size
                     )
         return float(-np.expm1(log_life).mean())
 

@@ -28,7 +28,7 @@ class Stratified(Counting):
             rounds, spare = divmod(size, side**depth)
             cells = np.append(np.tile(np.arange(side**depth), rounds), rng.choice(side**depth, spare, replace=False))
             u[self.leading] = within_strata(rng, np.array(np.unravel_index(cells, [side] * depth)), side)
-        return self.share(self.space.values(u), size)
+        return self.share(self.space.values(u))
 
 
 def run(problem: Problem, options: Options) -> Estimate:

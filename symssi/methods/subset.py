@@ -64,7 +64,7 @@ class Subset(Counting):
     def __init__(self, problem: Problem, options: Options) -> None:
         super().__init__(problem)
         rng = stream(options.seed, 1)
-        self.failure = self.share(self.space.draw(rng, 400), 400) <= 0.5
+        self.failure = self.share(self.space.draw(rng, 400)) <= 0.5
         self.formula: sp.Expr = balanced(problem) if self.failure else negated(balanced(problem))
         self.levels = descend(rng, self.g, self.space.size, options.deadline)[0]
         self.cost = 1 + _MOVES * len(self.levels)
@@ -83,7 +83,7 @@ class Subset(Counting):
                 return 0.0
             chance *= below.mean()
             u, values, _ = _spread(rng, self.g, u[:, below], values[below], level, step, count)
-        share = self.share(self.space.values(u), count)
+        share = self.share(self.space.values(u))
         return chance * (share if self.failure else 1 - share)
 
 

@@ -80,7 +80,7 @@ class Problem:
             found = (found | self.shocks.rate.free_symbols) - {TIME, RUNNING_TIME} | self.shocks.horizon.free_symbols
         return by_name(found - set(self.laws))
 
-    @property
+    @cached_property
     def mass(self) -> sp.Expr:
         """R + Pf, which `mass='keep'` can make other than 1."""
         return sp.Mul(*(self.laws[x].mass for x in self.variables))

@@ -60,7 +60,7 @@ class Space:
         return lambda u: compiled(*self.values(u))
 
     def indicator(self, given: Sequence[sp.Symbol] = ()) -> Callable[..., Array]:
-        """Of `values` and then of the `given` symbols: 1 at a failure, 0 at a survival, and NaN where the limit state is undefined.
+        """Of `values` and then of the `given` symbols: true at a failure, and NaN where the limit state is undefined.
 
         Discrete values can tie, and in floats 0.1 + 0.2 exceeds 0.3; so a branch within rounding of 0 counts as 0.
         """
@@ -75,7 +75,13 @@ class Space:
             return g + size * (1 if problem.ties_survive else -1) / 10**14 if problem.discrete else g
 
         g = to_numpy(snapped(problem.g), [*self.symbols, *given])
-        return lambda *values: np.heaviside(-g(*values), 0 if problem.ties_survive else 1)
+
+        def fails(*values: Array) -> Array:
+            margin = g(*values)
+            failed = margin < 0 if problem.ties_survive else margin <= 0
+            return np.where(np.isnan(margin), np.nan, failed) if np.isnan(margin.min(initial=0)) else failed
+
+        return fails
 
     def gradient(self, expr: sp.Expr) -> Callable[[Array], tuple[float, Array]]:
         """The value and the gradient at one point, from symbolic derivatives."""

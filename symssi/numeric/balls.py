@@ -117,6 +117,8 @@ def sign(expr: sp.Expr) -> int | None:
 
 
 def to_float(expr: sp.Expr) -> float:
+    if expr.is_Rational and expr.p.bit_length() < 1000:
+        return expr.p / expr.q
     return float(sharp_ball(expr, 60))
 
 

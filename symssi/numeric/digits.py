@@ -16,6 +16,7 @@ from decimal import (
     localcontext,
 )
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 import mpmath
@@ -72,17 +73,30 @@ def bits_for(digits: int) -> int:
     return math.ceil(digits * math.log2(10)) + 14
 
 
+@cache
+def _context(digits: int, rounding: str) -> Context:
+    return Context(prec=digits, rounding=rounding, Emin=MIN_EMIN, Emax=MAX_EMAX)
+
+
 def rounded(value: Decimal, digits: int, rounding: str = ROUND_HALF_EVEN) -> Number:
     """To so many significant digits, trailing zeros shown."""
     if not value or not value.is_finite():
         return Number(value if value else 0)
-    context = Context(prec=digits, rounding=rounding, Emin=MIN_EMIN, Emax=MAX_EMAX)
+    context = _context(digits, rounding)
     value = context.plus(value)
-    return Number(context.quantize(value, Decimal((0, (1,), value.adjusted() - digits + 1))))
+    return Number(context.quantize(value, EXACT.scaleb(1, value.adjusted() - digits + 1)))
 
 
 def rounded_up(error: Decimal) -> Number:
     return rounded(error, 2, ROUND_CEILING)
+
+
+def middle_and_radius(ball: arb, digits: int) -> tuple[Decimal, Decimal]:
+    """Of a decimal interval that holds a finite ball."""
+    middle, radius, exponent = map(int, ball.mid_rad_10exp(digits + 15))
+    if exponent < _SMALLEST_EXPONENT:  # below what a Decimal can hold
+        return Decimal(0), EXACT.scaleb(1, _SMALLEST_EXPONENT // 2)
+    return EXACT.scaleb(middle, exponent), EXACT.scaleb(radius, exponent)
 
 
 def ends(ball: arb, digits: int) -> tuple[Decimal, Decimal]:
@@ -90,11 +104,23 @@ def ends(ball: arb, digits: int) -> tuple[Decimal, Decimal]:
     if not ball.is_finite():
         return Decimal("-Infinity"), Decimal("Infinity")
     with ctx.workprec(bits_for(digits) + 60):
-        middle, radius, exponent = (int(part) for part in ball.mid_rad_10exp(digits + 15))
-    if exponent < _SMALLEST_EXPONENT:  # below what a Decimal can hold
-        tiny = Decimal((0, (1,), _SMALLEST_EXPONENT // 2))
-        return (Decimal(0) if ball >= 0 else tiny.copy_negate()), tiny
-    return EXACT.scaleb(Decimal(middle - radius), exponent), EXACT.scaleb(Decimal(middle + radius), exponent)
+        middle, radius = middle_and_radius(ball, digits)
+    return EXACT.subtract(middle, radius), EXACT.add(middle, radius)
+
+
+def loosely(ball: arb, digits: int) -> Number:
+    """A value that is not proven: to so many digits, or only to the second digit of its error."""
+    return _loosely(*middle_and_radius(ball, digits), digits)
+
+
+def _loosely(middle: Decimal, radius: Decimal, digits: int) -> Number:
+    return rounded(middle, max(1, min(digits, middle.adjusted() - radius.adjusted() + 2)) if radius else digits)
+
+
+def loosely_with_error(ball: arb, digits: int) -> tuple[Number, Number]:
+    middle, radius = middle_and_radius(ball, digits)
+    value = _loosely(middle, radius, digits)
+    return value, rounded_up(EXACT.add(radius, EXACT.subtract(value, middle).copy_abs()))
 
 
 def certain(ball: arb, digits: int) -> tuple[Number, Number, int]:
@@ -111,20 +137,11 @@ def certain(ball: arb, digits: int) -> tuple[Number, Number, int]:
     return value, rounded_up(max(EXACT.subtract(high, value), EXACT.subtract(value, low))), count
 
 
-def certain_value(compute: Callable[[int], arb], digits: int) -> tuple[Number, int]:
-    """`compute(bits)` at rising precision until its digits are certain, and how many are."""
-    for factor in (1, 2, 4):
-        value, _, count = certain(compute(factor * bits_for(digits)), digits)
-        if count == digits:
-            break
-    return value, count
-
-
 def from_fraction(value: Fraction, digits: int) -> tuple[Number, Number]:
     """A fraction rounded, and the error of that. One that ends within the digits is shown as it is."""
 
     def quotient(fraction: Fraction, precision: int, rounding: str) -> Decimal:
-        context = Context(prec=precision, rounding=rounding, Emin=MIN_EMIN, Emax=MAX_EMAX)
+        context = _context(precision, rounding)
         return context.divide(*(Decimal(str(fmpz(part))) for part in (fraction.numerator, fraction.denominator)))
 
     near = quotient(value, digits, ROUND_HALF_EVEN)
@@ -136,11 +153,6 @@ def outward(ball: arb, digits: int, upward: bool) -> Number:
     """A bound, rounded so that it stays a bound."""
     low, high = ends(ball, digits)
     return rounded(high, digits, ROUND_CEILING) if upward else rounded(low, digits, ROUND_FLOOR)
-
-
-def to_error_place(value: Decimal, error: Decimal) -> Number:
-    """A value shown as far as the second digit of its error."""
-    return Number(EXACT.quantize(value, Decimal((0, (1,), error.adjusted() - 1))))
 
 
 def fraction_text(value: Fraction) -> str:

@@ -63,6 +63,32 @@ def integrate_panels(
     return values, np.abs(errors)
 
 
+class RunningIntegrals:
+    """The integrals from 0 up to many points, from interpolants on a few panels. It suits smooth functions only."""
+
+    def __init__(self, points: Array, panels: int = 8, count: int = 15) -> None:
+        width = points[-1] / panels
+        self.nodes = width * (np.arange(panels)[:, None] + np.concatenate([rule[0] for rule in rule_pair(count)]))
+        which = np.minimum(points // width, panels - 1)
+        interpolants = (np.linalg.inv(legendre.legvander(2 * x - 1, len(x) - 1)) for x, _ in rule_pair(count))
+        bases, self.blocks = [legendre.legint(basis, lbnd=-1) for basis in interpolants], []
+        for panel in range(panels):
+            reach = legendre.legvander(2 * np.append(points[which == panel] / width - panel, 1) - 1, count).T
+            gauss, lobatto = (basis.T @ reach[: len(basis)] * width / 2 for basis in bases)
+            self.blocks.append((np.concatenate([0 * gauss, lobatto]), np.concatenate([gauss, -lobatto])))
+
+    def __call__(self, heights: Array) -> tuple[Array, Array]:
+        """From the functions' values at `nodes`, one function a row: the integrals, and their errors."""
+        values, errors, start, doubt = [], [], 0.0, 0.0
+        for panel, (weights, gap) in enumerate(self.blocks):
+            part = heights[:, panel]
+            value, error = start + part @ weights, doubt + np.abs(part @ gap) + 1e-15 * np.abs(part) @ np.abs(weights)
+            values.append(value[:, :-1])
+            errors.append(error[:, :-1])
+            start, doubt = value[:, -1:], error[:, -1:]
+        return np.concatenate(values, axis=1), np.concatenate(errors, axis=1)
+
+
 def normal_average(function: Callable[[Array, Array], Array], count: int, tolerance: float) -> tuple[Array, Array]:
     """E[function(U, row)] for a standard normal U, and its error."""
     values, errors = integrate_panels(

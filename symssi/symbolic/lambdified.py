@@ -19,7 +19,7 @@ from symssi.numeric.floats import to_numpy
 from symssi.numeric.stable import stabilise
 from symssi.symbolic.verification import value_of
 
-_CHUNK = 16384  # points at a time, so that the arrays stay in the processor's cache
+_CHUNK = 32768  # points at a time, so that the arrays stay in the processor's cache
 _CANCELLED = 1e-5  # of the terms' size: below it, fewer than 11 digits are left
 
 

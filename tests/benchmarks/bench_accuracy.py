@@ -101,5 +101,8 @@ def rows():
         ours, failure = time.perf_counter() - start, result.failure_probability < 0.5
         smaller, laws = min(result.failure_probability, result.reliability), list(model._first.problem().laws.values())
         with mpmath.workdps(40):
-            peers = [right_digits(peer, laws, failure, mpmath.mpf(smaller)) for peer in (by_scipy, by_mpmath, by_reliability, by_openturns)]
+            peers = [
+                right_digits(peer, laws, failure, mpmath.mpf(smaller))
+                for peer in (by_scipy, by_mpmath, by_reliability, by_openturns)
+            ]
         yield name, f"{smaller:.1e}", f"{len(smaller.as_tuple().digits)} ({ours * 1000:.0f} ms)", *peers

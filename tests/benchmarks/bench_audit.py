@@ -17,7 +17,12 @@ from symssi.formulas.printer import latex
 
 ROOT = Path(__file__).resolve().parents[2]
 COUNT = 200
-SLIPS = {"inverted": lambda x: 1 / x, "squared": lambda x: x**2, "doubled": lambda x: 2 * x, "in another unit": lambda x: x / 10}
+SLIPS = {
+    "inverted": lambda x: 1 / x,
+    "squared": lambda x: x**2,
+    "doubled": lambda x: 2 * x,
+    "in another unit": lambda x: x / 10,
+}
 
 
 def inline(value):
@@ -45,7 +50,9 @@ def claims(rng, kind, keys, formula, as_formula):
     """One claim, or None if this draw makes none."""
     symbols = sorted(formula.free_symbols, key=str)
     names = sorted(map(str, symssi.Model(**keys)._first.names))
-    point = {name: sp.Integer(rng.randint(2, 6)) if name == "n" else sp.Rational(rng.randint(11, 299), 100) for name in names}
+    point = {
+        name: sp.Integer(rng.randint(2, 6)) if name == "n" else sp.Rational(rng.randint(11, 299), 100) for name in names
+    }
     if (true := value_at(keys, point)) is None:
         return None
     at, slip = {name: str(value) for name, value in point.items()}, one_slip(rng, symbols)
@@ -58,7 +65,11 @@ def claims(rng, kind, keys, formula, as_formula):
     value = value_at(keys, point | slipped) if slip else f"{1 - float(true):.10f}"
     if value is None or abs(float(value) - float(true)) < 1e-4:
         return None
-    return {"latex": latex(formula.subs(slip, simultaneous=True) if slip else 1 - formula)} if as_formula else {"value": value, "at": at}
+    return (
+        {"latex": latex(formula.subs(slip, simultaneous=True) if slip else 1 - formula)}
+        if as_formula
+        else {"value": value, "at": at}
+    )
 
 
 def judged(kind, catalogue):
@@ -68,21 +79,42 @@ def judged(kind, catalogue):
             while not (claim := claims(rng, kind, *(entry := rng.choice(catalogue)), as_formula=number % 2)):
                 pass
             document = entry[0] | {"claim": [{"quantity": "reliability", **claim}]}
-            Path(folder, f"{number:03}.toml").write_text("\n".join(f"{key} = {inline(value)}" for key, value in document.items()))
+            Path(folder, f"{number:03}.toml").write_text(
+                "\n".join(f"{key} = {inline(value)}" for key, value in document.items())
+            )
         audit = symssi.check(folder, jobs=os.cpu_count())
         for verdict in audit if "-v" in os.environ.get("SYMSSI_BENCHMARK", "") else ():
-            if verdict.verdict == "undecided" or (kind == "right") == (verdict.verdict == "refuted") or (kind == "slip") != bool(verdict.explanations):
-                print(Path(verdict.file).read_text(), verdict.verdict, verdict.evidence, verdict.error, verdict.explanations, file=sys.stderr)
+            if (
+                verdict.verdict == "undecided"
+                or (kind == "right") == (verdict.verdict == "refuted")
+                or (kind == "slip") != bool(verdict.explanations)
+            ):
+                print(
+                    Path(verdict.file).read_text(),
+                    verdict.verdict,
+                    verdict.evidence,
+                    verdict.error,
+                    verdict.explanations,
+                    file=sys.stderr,
+                )
         return audit
 
 
 def rows():
     models = tomllib.loads((ROOT / "docs/catalogue.toml").read_text("utf-8")).values()
     catalogue = [(keys, symssi.derive(symssi.Model(**keys)).reliability) for keys in models]
-    for kind, name in (("right", "correct formulas and values"), ("slip", "formulas and values with one slip"), ("wrong", "random wrong numbers")):
+    for kind, name in (
+        ("right", "correct formulas and values"),
+        ("slip", "formulas and values with one slip"),
+        ("wrong", "random wrong numbers"),
+    ):
         audit = judged(kind, catalogue)
         tally = Counter(verdict.verdict for verdict in audit)
-        yield f"{COUNT} {name}", *(tally[word] for word in ("proven", "holds", "refuted", "undecided")), sum(bool(v.explanations) for v in audit)
+        yield (
+            f"{COUNT} {name}",
+            *(tally[word] for word in ("proven", "holds", "refuted", "undecided")),
+            sum(bool(v.explanations) for v in audit),
+        )
     start = time.perf_counter()
     audit = symssi.check(ROOT / "derivations", jobs=2)
-    yield f"`symssi check derivations`: {audit.summary}, in {time.perf_counter() - start:.0f} s",
+    yield (f"`symssi check derivations`: {audit.summary}, in {time.perf_counter() - start:.0f} s",)

@@ -7,14 +7,17 @@ import symssi
 
 SEEDS = 200
 BRANCHES = symssi.Model(
-    limit_state="min(3 + 0.1*(a - b)^2 - abs(a + b)/sqrt(2), 7/sqrt(2) - abs(a - b))", variables=dict.fromkeys("ab", "Normal(0, 1)")
+    limit_state="min(3 + 0.1*(a - b)^2 - abs(a + b)/sqrt(2), 7/sqrt(2) - abs(a - b))",
+    variables=dict.fromkeys("ab", "Normal(0, 1)"),
 )
 MODELS = [symssi.load(ROD).set(gamma=100), BRANCHES, symssi.load(ROD).set(gamma="1e-6")]
 
 
 def run(job):
     model, method, seed = job
-    result = symssi.solve(MODELS[model], method=method, seed=seed, samples=10**6 if (method, model) == ("subset", 2) else 10**5)
+    result = symssi.solve(
+        MODELS[model], method=method, seed=seed, samples=10**6 if (method, model) == ("subset", 2) else 10**5
+    )
     return result.failure_probability, result.error
 
 
@@ -22,4 +25,10 @@ def rows():
     truths = [symssi.solve(model).failure_probability for model in MODELS]
     for method in ("monte-carlo", "latin-hypercube", "stratified", "importance", "subset", "sobol"):
         runs = (in_parallel(run, [(model, method, seed) for seed in range(SEEDS)]) for model in range(len(MODELS)))
-        yield method, *(f"{sum(abs(value - true) <= error for value, error in found) / SEEDS:.1%}" for found, true in zip(runs, truths, strict=True))
+        yield (
+            method,
+            *(
+                f"{sum(abs(value - true) <= error for value, error in found) / SEEDS:.1%}"
+                for found, true in zip(runs, truths, strict=True)
+            ),
+        )

@@ -17,9 +17,14 @@ def weights(size, seed):
 
 
 def model_file(folder, size, seed):
-    lines = [f'L{k} = "Discrete(values={list(range(size))}, probabilities=[{", ".join(f"{w / 10**5:.5f}" for w in row)}])"' for k, row in enumerate(weights(size, seed))]
+    lines = [
+        f'L{k} = "Discrete(values={list(range(size))}, probabilities=[{", ".join(f"{w / 10**5:.5f}" for w in row)}])"'
+        for k, row in enumerate(weights(size, seed))
+    ]
     path = Path(folder, f"{size}-{seed}.toml")
-    path.write_text(f'strength = {15 * size}\nstress = "{" + ".join(f"L{k}" for k in range(20))}"\n[variables]\n' + "\n".join(lines))
+    path.write_text(
+        f'strength = {15 * size}\nstress = "{" + ".join(f"L{k}" for k in range(20))}"\n[variables]\n' + "\n".join(lines)
+    )
     return path
 
 
@@ -32,8 +37,26 @@ def rows():
     with tempfile.TemporaryDirectory() as folder:
         small, large = ([model_file(folder, size, seed) for seed in range(6)] for size in (100, 1000))
         assert symssi.solve(small[0]).exact == by_icepool(100, 0)
-        ours, peer, tenfold = seconds(lambda k: symssi.solve(small[k]), lambda k: by_icepool(100, k), lambda k: symssi.solve(large[k]), repeats=5)
-        yield "The exact tail of 20 variables of 100 values", shown(ours), f"icepool, {shown(peer)}", f"{peer / ours:.1f}× as fast"
-        bare = seconds(*(lambda k, size=size: math.prod(fmpq_poly(row, 10**5) for row in weights(size, k)) for size in (100, 1000)), repeats=5)
+        ours, peer, tenfold = seconds(
+            lambda k: symssi.solve(small[k]), lambda k: by_icepool(100, k), lambda k: symssi.solve(large[k]), repeats=5
+        )
+        yield (
+            "The exact tail of 20 variables of 100 values",
+            shown(ours),
+            f"icepool, {shown(peer)}",
+            f"{peer / ours:.1f}× as fast",
+        )
+        bare = seconds(
+            *(
+                lambda k, size=size: math.prod(fmpq_poly(row, 10**5) for row in weights(size, k))
+                for size in (100, 1000)
+            ),
+            repeats=5,
+        )
         memory = peak_megabytes("-m", "symssi", "solve", str(large[0]))
-        yield "The same with 1,000 values", f"{shown(tenfold)}, {memory} MB", f"the bare polynomial product grows {bare[1] / bare[0]:.0f}×", f"grows {tenfold / ours:.0f}×"
+        yield (
+            "The same with 1,000 values",
+            f"{shown(tenfold)}, {memory} MB",
+            f"the bare polynomial product grows {bare[1] / bare[0]:.0f}×",
+            f"grows {tenfold / ours:.0f}×",
+        )

@@ -31,7 +31,20 @@ def by_numpy(seed):
 
 
 def rows():
-    ours, peer, plain = seconds(lambda seed: symssi.solve(ROD, method="monte-carlo", samples=10**7, seed=seed), by_openturns, by_numpy, repeats=3)
-    yield "10⁷ plain samples of the rod", shown(ours), f"OpenTURNS, {shown(peer)}; NumPy by hand, {shown(plain)}", f"{peer / ours:.1f}× as fast as OpenTURNS"
-    peaks = [peak_megabytes("-m", "symssi", "solve", ROD, "--method", "monte-carlo", "--samples", str(n), "--timeout", "600") for n in (10**7, 10**8)]
+    ours, peer, plain = seconds(
+        lambda seed: symssi.solve(ROD, method="monte-carlo", samples=10**7, seed=seed),
+        by_openturns,
+        by_numpy,
+        repeats=3,
+    )
+    yield (
+        "10⁷ plain samples of the rod",
+        shown(ours),
+        f"OpenTURNS, {shown(peer)}; NumPy by hand, {shown(plain)}",
+        f"{peer / ours:.1f}× as fast as OpenTURNS",
+    )
+    peaks = [
+        peak_megabytes("-m", "symssi", "solve", ROD, "--method", "monte-carlo", "--samples", str(n), "--timeout", "600")
+        for n in (10**7, 10**8)
+    ]
     yield "Memory for 10⁷ and for 10⁸ samples", f"{peaks[0]} MB, {peaks[1]} MB", "", f"{peaks[1] / peaks[0]:.2f}×"

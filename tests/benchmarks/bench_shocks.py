@@ -26,7 +26,20 @@ def rows():
     def sweep(values):
         return symssi.sweep(CASE, {"t": values}, digits=10)
 
-    assert all(abs(float(result.reliability) / by_nested_quad(float(result.case.t)) - 1) < 1e-9 for result in sweep("1:500:1")[::50])
-    ours, peer, tenfold = seconds(lambda _: sweep("1:500:1"), lambda _: list(map(by_nested_quad, range(1, 501))), lambda _: sweep("0.1:500:0.1"), repeats=5)
-    yield "Case 2 at t = 1…500, to 10 digits", shown(ours), f"nested scipy quad, {shown(peer)}", f"{peer / ours:.1f}× as fast"
+    assert all(
+        abs(float(result.reliability) / by_nested_quad(float(result.case.t)) - 1) < 1e-9
+        for result in sweep("1:500:1")[::50]
+    )
+    ours, peer, tenfold = seconds(
+        lambda _: sweep("1:500:1"),
+        lambda _: list(map(by_nested_quad, range(1, 501))),
+        lambda _: sweep("0.1:500:0.1"),
+        repeats=11,
+    )
+    yield (
+        "Case 2 at t = 1…500, to 10 digits",
+        shown(ours),
+        f"nested scipy quad, {shown(peer)}",
+        f"{peer / ours:.1f}× as fast",
+    )
     yield "The same at 5,000 times", shown(tenfold), "", f"{tenfold / ours:.1f}× the time"
