@@ -233,5 +233,5 @@ def test_where_g_is_undefined_joins_the_error_or_is_refused():
 
 
 def test_a_method_that_does_not_apply_says_why():
-    with pytest.raises(NoAnswer, match="mellin does not apply.*products of powers"):
+    with pytest.raises(NoAnswer, match=r"mellin does not apply.*products of powers"):
         solve(Model(limit_state="Y - P - r", variables=ROD, parameters={"gamma": 1}), method="mellin")

@@ -10,7 +10,7 @@ from typing import Any
 import sympy as sp
 
 from symssi.audit.printed import Printed
-from symssi.audit.quantities import Quantity, Truth, read_quantity
+from symssi.audit.quantities import CHANCES, Quantity, Truth, read_quantity
 from symssi.audit.verdicts import VERDICTS
 from symssi.errors import InputError, clip, located, suggest
 from symssi.formulas.algebra import by_name
@@ -131,9 +131,7 @@ class Claim:
                 and quantity.expr not in case.names
                 and self.model
             ):
-                raise InputError(
-                    f"'{clip(text)}' is unknown; {suggest(text, ('reliability', 'failure_probability', 'reliability_index', 'ugf'))}"
-                )
+                raise InputError(f"'{clip(text)}' is unknown; {suggest(text, [*CHANCES, 'ugf'])}")
         with located("at"):
             at = {named_symbol(name): expression(value) for name, value in table("at", self.fields.get("at")).items()}
         return Subject(case, quantity, at, read_assumptions(self.fields.get("assume")), self.fields.get("pivot"))

@@ -59,7 +59,10 @@ def _places(expr: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:
 def edits(
     expr: sp.Expr, symbols: set[sp.Symbol], beside: Sequence[sp.Expr] = ()
 ) -> Iterator[tuple[sp.Expr, sp.Expr, list[sp.Expr]]]:
-    """A formula with a hole, what stood in it, and what might have. A repeated part is also changed everywhere at once."""
+    """A formula with a hole, what stood in it, and what might have.
+
+    A repeated part is also changed everywhere at once.
+    """
     if extent(expr)[0] > _LARGEST or expr.has(sp.Integral, sp.Sum):
         return
     exponents, places = _exponents([expr, *beside]), list(_places(expr))

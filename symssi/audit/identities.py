@@ -18,7 +18,7 @@ from symssi.formulas.functions import BetaI, GammaP, GammaQ, Phi
 from symssi.formulas.integrals import elementary, integrate
 from symssi.formulas.printer import text
 from symssi.inference.sweeps import case_record
-from symssi.numeric.deadline import Deadline, run_limited
+from symssi.numeric.deadline import Deadline, OutOfTime, run_limited, watchdog
 from symssi.numeric.estimates import NoValue
 from symssi.symbolic.derivation import must_be_positive
 from symssi.symbolic.domain import CORNERS, COUNTING, PLAIN, SIMPLE, Domain, scales_of, whole_symbols
@@ -75,7 +75,7 @@ def _signed_symbols(domain: Domain) -> dict[sp.Symbol, sp.Symbol]:
 
 
 def _in_one_family(expr: sp.Expr) -> sp.Expr:
-    """So that equal formulas look alike: erf for Φ and erfc, P for Q, and one order of the beta function's arguments."""
+    """So that equal formulas look alike: erf for Φ and erfc, P for Q, and one order for a beta function."""
     expr = elementary(release(expr)).rewrite([Phi, sp.erfc], sp.erf).replace(GammaQ, lambda a, x: 1 - GammaP(a, x))
     expr = expr.replace(
         BetaI,
@@ -123,7 +123,7 @@ class _Trial:
 
     def claimed_at(self, point: Point, deadline: Deadline) -> Truth:
         value = substitute(self.claimed, point)
-        if value.has(sp.nan, sp.zoo) or value.is_infinite:
+        if value.has(sp.nan, sp.zoo) or value in (sp.oo, -sp.oo):
             raise NoValue("it is undefined")
         return Truth.of(value, _DIGITS, deadline)
 
@@ -154,7 +154,7 @@ class _Trial:
                 return f"the formula fails, as {error}, while the true value is {shown(truth, 10)}"
             self.doubt = self.doubt or (
                 f"the formula could not be evaluated at {_place(point)}: {error}"
-                if ordinary and not isinstance(error, NoValue)
+                if ordinary and not isinstance(error, (NoValue, OutOfTime))
                 else ""
             )
             return None
@@ -167,12 +167,15 @@ class _Trial:
                 return None
             gap = abs((truth.ball - value.ball).mid() / max(abs(truth.ball.mid()), abs(value.ball.mid())))
             digits = min(_DIGITS, max(6, 3 - int(float(gap.log()) / 2.3))) if gap > 0 else _DIGITS
-            return f"the formula gives {shown(value, digits)}, but the true value is {shown(truth, digits)} ({KINDS[truth.accuracy]})"
-        error = (truth.ball.rad() + value.ball.rad()) / max(abs(truth.ball.mid()), arb("1e-300").mid())
+            return (
+                f"the formula gives {shown(value, digits)}, "
+                f"but the true value is {shown(truth, digits)} ({KINDS[truth.accuracy]})"
+            )
+        spread = (truth.ball.rad() + value.ball.rad()) / max(abs(truth.ball.mid()), arb("1e-300").mid())
         apart = self.relation != "=" and not truth.wide.overlaps(value.wide)
-        if apart or error < _AGREEMENT or (not truth.rigorous and error < 0.05):
+        if apart or spread < _AGREEMENT or (not truth.rigorous and spread < 0.05):
             self.agreed += 1
-            self.sampled |= not truth.rigorous and not apart and not error < _AGREEMENT
+            self.sampled |= not truth.rigorous and not apart and not spread < _AGREEMENT
         return None
 
     def _also_nearby(self, point: Point, deadline: Deadline) -> bool:
@@ -210,7 +213,9 @@ def judge_formula(subject: Subject, claimed: sp.Expr, relation: str, deadline: D
         if point not in seen:
             seen.append(point)
             try:
-                breach = trial.counterexample(point, ordinary, search.share(0.3 if domain.symbols else 1))
+                limit = search.share(0.3 if domain.symbols else 1)
+                with watchdog(limit.remaining + 0.3):
+                    breach = trial.counterexample(point, ordinary, limit)
             except NoAnswer:
                 continue
             if breach:

@@ -75,7 +75,7 @@ def _explain(content: Any, verdict: Verdict, deadline: Deadline) -> list[str]:
         return (
             explain_numbers(content, deadline)
             if isinstance(content, list)
-            else explain_formula(*content, verdict._correct, deadline)
+            else explain_formula(content[0], content[1], verdict._correct, deadline)
         )
 
 
@@ -123,11 +123,11 @@ def _claims_in(path: Path, required: bool) -> Iterator[tuple[Claim, Verdict]]:
         model = build_model({**document, **sides}, path) if has_model or sides else None
     for number, entry in enumerate(entries, 1):
         fields = {key.lower(): value for key, value in entry.items()}
-        texts = {key: str(fields[key]).strip() for key in ("expect", "note") if key in fields}
+        texts: dict[str, Any] = {key: str(fields[key]).strip() for key in ("expect", "note") if key in fields}
         yield (
             Claim(fields, model, path.parent),
             Verdict(str(fields.get("label", f"claim {number}")), "undecided", file=str(path), **texts),
-        )  # type: ignore[arg-type]
+        )
 
 
 def audit(path: Path, options: Options) -> Audit:
@@ -147,7 +147,8 @@ def audit(path: Path, options: Options) -> Audit:
     items = items if path.is_dir() else list(_claims_in(path, required=True))
     if not items:
         raise InputError(f"{path}: no .toml file in it has a [[claim]]")
-    jobs, verdicts = [(claim, blank, options.timeout) for claim, blank in items if claim], []
+    jobs = [(claim, blank, options.timeout) for claim, blank in items if claim]
+    verdicts: list[Verdict] = []
     with executor_for(replace(options, jobs=min(options.jobs, max(1, len(jobs))))) as executor:
         judged = (
             submit_in_order(executor, verdict_on, jobs, 8 * options.jobs)

@@ -194,7 +194,7 @@ def read_quantity(text: str, names: Mapping[sp.Symbol, sp.Expr]) -> Quantity:
     kinds = (*BOUNDS, *MOMENTS, "probability", "ugf", "gauss_node", "gauss_weight")
     expr = expression(
         text, Vocabulary({kind: lambda args, named, kind=kind: call(kind, args, named) for kind in kinds})
-    )  # type: ignore[misc]
+    )
     expr = substitute(
         expr, {symbol(kind): stand_in(Term(kind)) for kind in (*CHANCES, "ugf") if expr.has(symbol(kind))}
     )

@@ -7,7 +7,7 @@ invented one.
 import itertools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 import sympy as sp
@@ -38,7 +38,7 @@ _OUTPUTS: dict[str, Callable[[Array], Array]] = {
     **{
         f"a factor of {10.0**k:g}, as with a slip in the exponent or the unit": (lambda v, k=k: v * 10.0**k)
         for k in (1, -1, 2, -2, 3, -3)
-    },  # type: ignore[misc]
+    },
 }
 # Its words, its value at the first target, and how to get its values at all of them.
 Candidate = tuple[tuple[str, ...], float, Callable[[], Array]]
@@ -103,7 +103,7 @@ class _Search:
             rows = np.array([reduce(lambda row, slip: slip.apply(row), chosen, row) for chosen in sets])
             for chosen, value in zip(sets, lifted.evaluate(rows, self.deadline.share(0.6)), strict=True):
                 words = tuple(slip.words for slip in chosen)
-                yield words, value, lambda words=words: everywhere(set(words))  # type: ignore[misc]
+                yield words, value, partial(everywhere, set(words))
 
     def by_models(self) -> Iterator[Candidate]:
         def value(target: Target, words: str) -> float:
@@ -113,8 +113,11 @@ class _Search:
             return (
                 np.nan
                 if other is None or limit.passed
-                else value_for(lambda: subject.quantity.truth(other, values, subject.pivot, 14, limit))
+                else value_for(subject.quantity.truth, other, values, subject.pivot, 14, limit)
             )
+
+        def everywhere(words: str) -> Array:
+            return np.array([value(target, words) for target in self.targets])
 
         for words, _ in (
             other_models(with_data(self.first.subject.problem(self.first.point)))
@@ -124,8 +127,8 @@ class _Search:
             yield (
                 (words,),
                 value(self.first, words),
-                lambda words=words: np.array([value(target, words) for target in self.targets]),
-            )  # type: ignore[misc]
+                partial(everywhere, words),
+            )
 
     def by_edits(self) -> Iterator[Candidate]:
         """Slips in the true formula."""
@@ -143,7 +146,7 @@ class _Search:
         for (words, value, everywhere), (more, change) in itertools.product(
             candidates, list(_OUTPUTS.items())[:how_many]
         ):
-            yield (*words, more), float(change(np.array(value))), lambda e=everywhere, c=change: c(e())  # type: ignore[misc]
+            yield (*words, more), float(change(np.array(value))), partial(_changed, change, everywhere)
 
     def offered(self, candidates: Sequence[Candidate]) -> list[str]:
         gaps = np.abs(np.array([value for _, value, _ in candidates], dtype=float) - self.claimed[0])
@@ -180,6 +183,10 @@ class _Search:
         yield found + list(self.by_slots(2))
 
 
+def _changed(change: Callable[[Array], Array], values: Callable[[], Array]) -> Array:
+    return change(values())
+
+
 def _short(expr: sp.Expr, width: int = 70) -> str:
     return clip(text(expr), width)
 
@@ -208,7 +215,7 @@ def _truncated(targets: Sequence[Target]) -> bool:
 def explain_numbers(cells: Sequence[Cell], deadline: Deadline) -> list[str]:
     targets = []
     for cell in cells[:400]:
-        true = value_for(lambda cell=cell: cell.subject.truth(cell.point, 14, deadline.share(0.1)))  # type: ignore[misc]
+        true = value_for(cell.subject.truth, cell.point, 14, deadline.share(0.1))
         if np.isfinite(true) and not deadline.passed:
             targets.append(
                 Target(cell.subject, cell.point, to_float(cell.printed.value), to_float(cell.printed.unit) / 2, true)
@@ -236,8 +243,8 @@ def explain_formula(subject: Subject, claimed: sp.Expr, correct: sp.Expr | None,
     domain, targets = domain_of(subject, substitute(claimed, values)), []
     for point in domain.points(PLAIN, 40):
         given, true = (
-            value_for(lambda point=point: Truth.of(substitute(claimed, subject.values(point)), 14, deadline)),  # type: ignore[misc]
-            value_for(lambda point=point: subject.truth(point, 14, deadline.share(0.1))),  # type: ignore[misc]
+            value_for(Truth.of, substitute(claimed, subject.values(point)), 14, deadline),
+            value_for(subject.truth, point, 14, deadline.share(0.1)),
         )
         if np.isfinite(given) and min(abs(true), abs(1 - true)) > 1e-4:
             targets.append(Target(subject, point, given, 1e-9 * abs(given), true))

@@ -3,13 +3,14 @@
 import itertools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
 from symssi.audit.claims import Point, Subject
-from symssi.audit.quantities import BOUNDS, CHANCES
+from symssi.audit.quantities import BOUNDS, CHANCES, Truth
 from symssi.distributions.continuous import Continuous
 from symssi.errors import InputError, NoAnswer, NotApplicable
 from symssi.formulas.algebra import by_name
@@ -33,7 +34,7 @@ _CHANGES: dict[str, Callable[[Array], Array]] = {
     "the sign of {0} lost": np.negative,
     "{0} doubled": lambda v: 2 * v,
     "{0} halved": lambda v: v / 2,
-    **{f"{{0}} in another unit, times {10.0**k:g}": (lambda v, k=k: v * 10.0**k) for k in (1, -1, 2, -2, 3, -3, 6, -6)},  # type: ignore[misc]
+    **{f"{{0}} in another unit, times {10.0**k:g}": (lambda v, k=k: v * 10.0**k) for k in (1, -1, 2, -2, 3, -3, 6, -6)},
 }
 _PI_CHANGES = {
     "pi taken as 22/7": 22 / 7,
@@ -65,7 +66,7 @@ class Lifted:
         problem = with_data(replace(subject.problem(point, named), assume=()))
         self.names, self.constants = {x: x.name for x in named}, {}
         laws = {x: self._lift(problem, x) for x in problem.laws}
-        self.values = {x: value for x, value in subject.values(point, named).items()}
+        self.values = dict(subject.values(point, named).items())
         strength, stress = (substitute(side, {sp.pi: PI}) for side in (problem.strength, problem.stress))
         self.problem = replace(
             problem, strength=strength, stress=stress, laws=laws, assume=(sp.Gt(PI, 0, evaluate=False),)
@@ -128,7 +129,7 @@ class Lifted:
                 f"{self.names[self.slots[i]]} and {self.names[self.slots[j]]} swapped", (i, j), lambda v: v[..., ::-1]
             )
         for words, value in _PI_CHANGES.items() if PI in self.slots else ():
-            yield Slip(words, (self.slots.index(PI),), lambda v, value=value: np.full_like(v, value))  # type: ignore[misc]
+            yield Slip(words, (self.slots.index(PI),), partial(np.full_like, fill_value=value))
 
     def _valid(self, rows: Array) -> Array:
         valid = np.isfinite(rows).all(1)
@@ -168,17 +169,16 @@ class Lifted:
         for place in itertools.takewhile(lambda _: not deadline.passed, np.flatnonzero(valid)):
             point = dict(zip(self.slots, map(exact, rows[place].tolist()), strict=True))
             values = {x: substitute(value, point) for x, value in self.values.items()} | point
-            found[place] = value_for(
-                lambda point=point, values=values: self.quantity.truth(
-                    self.problem.subs(point), values, self.pivot, 11, deadline.share(0.2, 1.5)
-                )
-            )  # type: ignore[misc]
+            found[place] = value_for(self._solved, point, values, deadline.share(0.2, 1.5))
         return found
 
+    def _solved(self, point: Point, values: Point, deadline: Deadline) -> Truth:
+        return self.quantity.truth(self.problem.subs(point), values, self.pivot, 11, deadline)
 
-def value_for(compute: Callable[[], Any]) -> float:
+
+def value_for(compute: Callable[..., Truth], *arguments: Any) -> float:
     try:
-        truth = compute()
+        truth = compute(*arguments)
     except (InputError, NoAnswer):
         return np.nan
     return float(truth.ball) if truth.ball.rel_accuracy_bits() > 25 else np.nan

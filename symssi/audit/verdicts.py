@@ -77,7 +77,10 @@ class Audit(Sequence[Verdict]):
         counts = {kind: sum(verdict.verdict == kind for verdict in self) for kind in VERDICTS}
         tally = ", ".join(f"{count} {kind}" for kind, count in counts.items() if count)
         surprises = sum(not verdict.ok for verdict in self)
-        return f"{len(self)} claim{'s' * (len(self) != 1)}: {tally}; {f'{surprises} not' if surprises else 'all'} as expected"
+        return (
+            f"{len(self)} claim{'s' * (len(self) != 1)}: {tally}; "
+            f"{f'{surprises} not' if surprises else 'all'} as expected"
+        )
 
     def __repr__(self) -> str:
         surprises = "".join(f"; {v.label} is {v.verdict}: {v.error or v.evidence}" for v in self if not v.ok)

@@ -19,7 +19,9 @@ def _flag(help_: str, metavar: str, panel: str | None = None, *names: str) -> ob
     return Option(*names, help=help_, metavar=metavar, rich_help_panel=panel, show_default=False)
 
 
-Text, Count, Texts = str | None, int | None, list[str] | None
+Text = str | None
+Count = int | None
+Texts = list[str] | None
 ModelFile = Annotated[Text, Argument(help="A model file in TOML.", metavar="[MODEL]", show_default=False)]
 Strength = Annotated[Text, _flag("A law, a number or a formula, in place of a model file.", "LAW", "Model")]
 Stress = Annotated[Text, _flag("A law, a number or a formula, in place of a model file.", "LAW", "Model")]

@@ -208,7 +208,8 @@ def example(
         return
     folder = examples.example(name)
     print(
-        f"Wrote {folder}/: {', '.join(sorted(path.name for path in folder.iterdir()))}\nIts README.md has commands to try."
+        f"Wrote {folder}/: "
+        f"{', '.join(sorted(path.name for path in folder.iterdir()))}\nIts README.md has commands to try."
     )
 
 
@@ -232,7 +233,8 @@ def main() -> None:
         say(
             "no answer",
             [
-                f"symssi failed ({type(error).__name__}: {str(error)[:200]}); please report it, with the output under SYMSSI_DEBUG=1"
+                f"symssi failed ({type(error).__name__}: {str(error)[:200]}); please report it, "
+                "with the output under SYMSSI_DEBUG=1"
             ],
         )
         sys.exit(3)

@@ -67,7 +67,7 @@ class Custom(Continuous):
         y, x = TAIL, sp.Dummy("x", positive=True) if self.low.is_nonnegative else X
         whole = [(self.low, self.high, self.density)]
         pieces = whole if self.free_symbols else list(segments(self.density, X, self.low, self.high))
-        rows = []
+        rows: list[list[Any]] = []
         for low, high, formula in pieces:
             spans = [(low, x), (x, high), (low, high)] if len(pieces) > 1 else [(low, x), (x, high)]
             rows.append([integrate(substitute(formula, {X: y}), y, *span) for span in spans])

@@ -39,11 +39,11 @@ class Discrete(Law):
         self.require(needs)
 
     @property
-    def low(self) -> sp.Expr:  # type: ignore[override]
+    def low(self) -> sp.Expr:
         return min(self.values) if all(x.is_Rational for x in self.values) else Least(*self.values)
 
     @property
-    def high(self) -> sp.Expr:  # type: ignore[override]
+    def high(self) -> sp.Expr:
         return max(self.values) if all(x.is_Rational for x in self.values) else Greatest(*self.values)
 
     @property
@@ -64,7 +64,7 @@ class Lattice(Law):
 
     pmf: sp.Expr  # P(X = x)
     beyond: sp.Expr  # P(X > x)
-    mean: sp.Expr
+    mean: sp.Expr = None
     variance: sp.Expr
     foreign_names: ClassVar[tuple[str, str]]
 

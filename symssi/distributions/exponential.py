@@ -6,7 +6,7 @@ from symssi.distributions.weibull import Weibull
 
 
 class Exponential(Weibull):
-    """Exponential(rate) or Exponential(mean): a Weibull law of shape 1. `loc` shifts it, and the mean includes `loc`."""
+    """Exponential(rate) or Exponential(mean): a Weibull law of shape 1. `loc` shifts it, and is in the mean."""
 
     forms = (("rate",), ("mean",))
     positives = ("rate",)

@@ -61,11 +61,11 @@ def own_symbols(value: Any) -> dict[str, sp.Symbol]:
 
 
 class _Dispatching(type):
-    def __call__(cls, *positional: Any, **named: Any) -> Any:
+    def __call__(cls: Any, *positional: Any, **named: Any) -> Any:
         """The arguments may call for another class: `Weibull(data=…)` is a law to be fitted."""
         with located(cls.__name__):
-            arguments = cls.bind(positional, named)  # type: ignore[attr-defined]
-            return cls.redirect(arguments) or super().__call__(**arguments)  # type: ignore[attr-defined]
+            arguments = cls.bind(positional, named)
+            return cls.redirect(arguments) or super().__call__(**arguments)
 
 
 class Law(metaclass=_Dispatching):
@@ -85,11 +85,16 @@ class Law(metaclass=_Dispatching):
     high: sp.Expr
     mass: sp.Expr = sp.S.One
 
+    @property
+    def mean(self) -> sp.Expr:
+        raise NotImplementedError
+
     def __init_subclass__(cls) -> None:
         if "examples" in vars(cls):
             LAWS[cls.__name__] = cls
 
-    def __init__(self, **arguments: Any) -> None:
+    def __init__(self, *bound: Any, **arguments: Any) -> None:
+        """Positional arguments have been given their names by now."""
         self.check_form(arguments)
         self.own_symbols = own_symbols(arguments)
         self.arguments = {name: self.convert(name, value) for name, value in arguments.items()}
@@ -102,7 +107,7 @@ class Law(metaclass=_Dispatching):
         self.define(**values)
         self._frozen = True
 
-    def define(self, **values: Any) -> None:
+    def define(self, *unused: Any, **values: Any) -> None:
         """Set the support and the formulas from the arguments."""
         raise NotImplementedError
 

@@ -14,10 +14,10 @@ class Weibull(Continuous):
     `loc` is a threshold below which no value lies.
     """
 
-    forms: ClassVar = (("shape", "scale"), ("shape", "coefficient"), ("mean", "sd"))
+    forms: ClassVar[tuple[tuple[str, ...], ...]] = (("shape", "scale"), ("shape", "coefficient"), ("mean", "sd"))
     defaults: ClassVar = {"loc": 0}
-    positives: ClassVar = ("shape", "scale", "coefficient")
-    examples: ClassVar = ("shape=8, scale=600", "shape=0.7, coefficient=6", "mean=500, sd=40, loc=300")
+    positives: ClassVar[tuple[str, ...]] = ("shape", "scale", "coefficient")
+    examples: ClassVar[tuple[str, ...]] = ("shape=8, scale=600", "shape=0.7, coefficient=6", "mean=500, sd=40, loc=300")
     foreign_names = ("weibull_min", "Weibull")
 
     def define(self, loc: sp.Expr, **given: sp.Expr) -> None:

@@ -137,10 +137,9 @@ class Forms:
         cursor.expect("F")
         lower, groups = self.scripts()[0], self.groups()
         flat = [item for group in groups for item in group]
-        if (
-            not all(count is not None and count.is_Integer and count >= 0 for count in (upper, lower))
-            or len(flat) != upper + lower + 1
-        ):  # type: ignore[operator]
+        if not all(count is not None and count.is_Integer and count >= 0 for count in (upper, lower)) or len(
+            flat
+        ) != sp.Add(upper, lower, 1):
             raise cursor.error("the hypergeometric function has the wrong number of arguments", start)
         return sp.hyper(flat[:upper], flat[upper:-1], flat[-1])
 

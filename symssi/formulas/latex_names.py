@@ -57,7 +57,8 @@ class Names:
             if run[:length] in stems:
                 if all(letter in stems or self.find(letter) for letter in run[:length]):
                     raise cursor.error(
-                        rf"'{run[:length]}' is ambiguous: write \mathrm{{{run[:length]}}} for the name, or spaces for a product"
+                        rf"'{run[:length]}' is ambiguous: write \mathrm{{{run[:length]}}} for the name, "
+                        r"or spaces for a product"
                     )
                 cursor.place += length
                 return run[:length]

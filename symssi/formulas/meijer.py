@@ -34,7 +34,10 @@ def _on_contour(groups: list[list[arb]], z: arb, left: arb, right: arb) -> arb:
 
 
 def meijer_g_value(an: list[Any], ap: list[Any], bm: list[Any], bq: list[Any], z: Any) -> Any:
-    """Of mpmath numbers. mpmath's own series take minutes at a double pole, so the contour is used where it is a line."""
+    """Of mpmath numbers.
+
+    Mpmath's own series take minutes at a double pole, so the contour is used where it is a line.
+    """
 
     def ball(value: Any) -> arb:
         negative, mantissa, exponent, _ = mpmath.mpmathify(value)._mpf_
@@ -59,11 +62,11 @@ class meijerg(sp.meijerg):
         if not self.is_number:
             return None
         with mpmath.workprec(prec + 20):
-            groups = (
+            an, ap, bm, bq = (
                 [value._to_mpmath(prec + 20) for value in group]
                 for group in (self.an, self.aother, self.bm, self.bother)
             )
-            return sp.Expr._from_mpmath(meijer_g_value(*groups, self.argument._to_mpmath(prec + 20)), prec)  # type: ignore[call-arg]
+            return sp.Expr._from_mpmath(meijer_g_value(an, ap, bm, bq, self.argument._to_mpmath(prec + 20)), prec)
 
 
 def meijer_g(integrand: sp.Expr, s: sp.Symbol) -> sp.Expr | None:

@@ -1,6 +1,6 @@
 """The formula language of model files. Text is parsed and never executed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from functools import cache
@@ -89,7 +89,7 @@ Call = Callable[[list[Any], dict[str, Any]], Any]
 class Vocabulary:
     """What a caller adds to the language, such as laws or the quantities of a claim."""
 
-    calls: dict[str, Call]
+    calls: Mapping[str, Call]
     # Turns the value of such a call into an expression, when it is used in arithmetic.
     operand: Callable[[Any], sp.Expr | None] = lambda value: None
 
@@ -220,7 +220,7 @@ class _Builder:
         named: dict[str, Any] = {}
         for argument in arguments:
             if isinstance(argument, lark.Tree) and argument.data == "keyword":
-                key = plain_name(argument.children[0])
+                key = plain_name(str(argument.children[0]))
                 if key in named:
                     raise InputError(f"{name} is given '{key}' twice; keep one")
                 named[key] = self.visit(argument.children[1], depth + 1)

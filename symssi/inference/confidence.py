@@ -98,7 +98,8 @@ def _limits(data: Resolved, result: Result, levels: Array, options: Options) -> 
         except NotApplicable:
             pass
         raise NoAnswer(
-            "a distribution-free interval needs two Empirical laws alone, or one beside at most one integral; fit a family"
+            "a distribution-free interval needs two Empirical laws alone, "
+            "or one beside at most one integral; fit a family"
         )
     if exact := _two_exponentials(data, result, levels):
         return exact

@@ -60,7 +60,8 @@ def _check_data(source: Fitted) -> None:
         raise InputError(f"too few points: {observed} uncensored, and this fit needs at least {needed}")
     if len(set(source.data)) == 1:
         raise InputError(
-            f"all {len(source.data)} points are equal ({shown(source.data[0])}); write the number itself in place of a law"
+            f"all {len(source.data)} points are equal ({shown(source.data[0])}); "
+            "write the number itself in place of a law"
         )
     if not 1e-140 < max(map(abs, source.data)) < 1e140:
         raise InputError("the values are too large or too small for a fit in floats; change their unit")
@@ -147,7 +148,8 @@ class Resolved:
         """The result, with the fits and what there is to say of them."""
         fits = {self.problem.label(x): found for x, found in self.fits.items()}
         warnings = [
-            f"{found.source.name} fits the data of {label} poorly (the distance is significant at about 1%); try another family"
+            f"{found.source.name} fits the data of {label} poorly (the distance is significant at about 1%); "
+            "try another family"
             for label, found in fits.items()
             if found.poor
         ]

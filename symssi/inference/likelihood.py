@@ -1,7 +1,7 @@
 """A family's log-likelihood on right-censored data, derived in SymPy and evaluated for many parameters at once."""
 
 from collections.abc import Callable
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ import sympy as sp
 
 from symssi.distributions.discrete import Lattice
 from symssi.distributions.fitted import Fitted
-from symssi.distributions.law import Law, X
+from symssi.distributions.law import X
 from symssi.errors import InputError
 from symssi.formulas.algebra import logarithm
 from symssi.formulas.exact import Signed
@@ -43,12 +43,11 @@ def symbolic_law(law: Fitted, suffix: str = "") -> tuple[Any, list[sp.Symbol]]:
 
 
 class Formulas:
-    def __init__(self, law: Law, symbols: tuple[sp.Symbol, ...]) -> None:
-        self.law: Any = law
+    def __init__(self, law: Any, symbols: tuple[sp.Symbol, ...]) -> None:
         self.arguments = [X, *symbols]
         lattice = isinstance(law, Lattice)
-        self.above = self.law.beyond if lattice else self.law.above
-        self.terms = [self.law.log_pmf if lattice else logarithm(self.law.density), logarithm(self.above)]
+        self.above = law.beyond if lattice else law.above
+        self.terms = [law.log_pmf if lattice else logarithm(law.density), logarithm(self.above)]
         self.term_values = [to_numpy(term, self.arguments) for term in self.terms]
         self.survival = to_numpy(self.above, self.arguments)
         self.ends = to_numpy(sp.Tuple(law.low, law.high), symbols)
@@ -107,15 +106,16 @@ class Likelihood:
     def __call__(self, point: Array) -> Array:
         return self.at_values(self.natural(point))
 
+    def _sum_of(self, term: Callable[..., Array], group: Array, point: Array) -> float:
+        return term(group, *self.natural(point)).sum()
+
     def gradient(self, point: Array) -> Array:
         total = np.zeros(len(point))
         for group, slope, term in zip(self.groups, self.formulas.slopes, self.formulas.term_values, strict=True):
             if len(group) and slope:
                 total += np.sum(slope(group, *self.natural(point)), axis=1) * self.stretch(point)
             elif len(group):
-                total += differences(
-                    lambda at, group=group, term=term: term(group, *self.natural(at)).sum(), point, 1e-4
-                )  # type: ignore[misc]
+                total += differences(partial(self._sum_of, term, group), point, 1e-4)
         return total
 
 

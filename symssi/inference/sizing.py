@@ -1,6 +1,6 @@
 """The value of one parameter at which R meets a target."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal, localcontext
 
@@ -92,7 +92,7 @@ class _Search:
                 return trial
         raise self.refusal or NoAnswer("no value could be tried")
 
-    def walk(self, start: _Trial, values: Iterator[Decimal]) -> Iterator[tuple[_Trial, _Trial]]:
+    def walk(self, start: _Trial, values: Sequence[Decimal]) -> Iterator[tuple[_Trial, _Trial]]:
         """Neighbouring trials along a path. Where it leaves the domain, they close in on the edge."""
         last = start
         for value in values:
@@ -112,26 +112,29 @@ class _Search:
         start = self.start()
         up, down = ([rounded(start.x * Decimal(2 ** (way * k)), 6) for k in _OCTAVES] for way in (1, -1))
         probe = self.at(up[0])
-        paths = [up, [*down, Decimal(0)]][:: 1 if probe and probe.miss < start.miss else -1]
-        for path in (*paths, [-value for value in (*down[::-3], *up)]):
+        down.append(Decimal(0))
+        paths = [up, down] if probe and probe.miss < start.miss else [down, up]
+        for path in [*paths, [-value for value in [*down[-2::-3], *up]]]:
             nearest_zero = min(self.trials, key=lambda trial: abs(trial.x))
-            for first, second in self.walk(start if path in paths else nearest_zero, iter(path)):
+            for first, second in self.walk(start if path in paths else nearest_zero, path):
                 if first.meets != second.meets:
                     return (first, second) if first.meets else (second, first)
         best = min(self.trials, key=lambda trial: trial.gap.mid() * (-1 if start.meets else 1))
         value = certain(as_ball(best.found.reliability), 10)[0]
         if start.meets:
             raise NoAnswer(
-                f"every value of {self.x.name} that was tried exceeds the target; the lowest R found is {value}, at {self.x.name} = {Number(best.x)}"
+                f"every value of {self.x.name} that was tried exceeds the target; "
+                f"the lowest R found is {value}, at {self.x.name} = {Number(best.x)}"
             )
         raise NoAnswer(
-            f"the target is unreachable by {self.x.name}: the best R found is {value}, at {self.x.name} = {Number(best.x)}; change another parameter"
+            f"the target is unreachable by {self.x.name}: the best R found is {value}, "
+            f"at {self.x.name} = {Number(best.x)}; change another parameter"
         )
 
     def refine(self, good: _Trial, bad: _Trial, digits: int, asked: int) -> tuple[_Trial, _Trial, Decimal]:
         """By secants while they gain, and else by halving. Also gives how far the root may lie from the first trial."""
         recent, stalls = [bad, good], 0
-        while (width := abs(good.x - bad.x)) > (
+        while abs(good.x - bad.x) > (
             1 if self.whole else max(abs(good.x), abs(bad.x), self.trials[0].x.copy_abs().scaleb(-20)).scaleb(-digits)
         ):
             older, newer = recent[-2:]

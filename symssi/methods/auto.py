@@ -60,7 +60,8 @@ def _system(sense: int, parts: list[Problem], options: Options) -> Estimate:
         every, not_every = every * yes, not_every + every * no
     method = max(found, key=lambda estimate: (estimate.accuracy == accuracy, estimate.method)).method
     warnings = tuple(dict.fromkeys(warning for estimate in found for warning in estimate.warnings))
-    return Estimate(method, accuracy, *(every, not_every)[::-sense], warnings=warnings)  # type: ignore[misc]
+    holds, fails = (every, not_every)[::-sense]
+    return Estimate(method, accuracy, holds, fails, warnings)
 
 
 def _routes(reduction: Reduction, options: Options) -> Iterator[Callable[[], Estimate]]:

@@ -45,6 +45,12 @@ class FloatHazard:
         self.symbols = [CLOCK, *fixed, *self.fresh.symbols]
         self.compiled = to_numpy(self.formula, self.symbols)
 
+    def _at_score(self, given: Sequence[Array], u: Array, rows: Array) -> Array:
+        return self.compiled(*(array[rows] for array in given), *self.fresh.values([u]))
+
+    def _at_clock(self, given: Sequence[Array], clock: Array, rows: Array) -> Array:
+        return self(clock, *(array[rows] for array in given))
+
     def __call__(self, clock: Array, *fixed: Array) -> Array:
         self.deadline.check()
         clock = np.maximum(clock, 1e-60)  # the rate may be 0·∞ at 0 itself
@@ -56,11 +62,11 @@ class FloatHazard:
             given = [array[start : start + 1000] for array in flat]
             parts.append(
                 normal_average(
-                    lambda u, rows, given=given: self.compiled(*(a[rows] for a in given), *self.fresh.values([u])),
+                    partial(self._at_score, given),
                     len(given[0]),
                     self.tolerance / 4,
                 )[0]
-            )  # type: ignore[misc]
+            )
         return np.concatenate(parts).reshape(arrays[0].shape)
 
     def summed(self, edges: Array, fixed: Sequence[Array], count: int) -> tuple[Array, Array]:
@@ -70,13 +76,13 @@ class FloatHazard:
             given = [array[start : start + size] for array in fixed]
             parts.append(
                 integrate_panels(
-                    lambda x, rows, given=given: self(x, *(a[rows] for a in given)),
+                    partial(self._at_clock, given),
                     edges,
                     min(size, count - start),
                     self.tolerance,
                     running=True,
                 )
-            )  # type: ignore[misc]
+            )
         values, errors = (np.concatenate(part).cumsum(1) for part in zip(*parts, strict=True))
         return values, errors + self.fresh.size * self.tolerance / 2 * values
 

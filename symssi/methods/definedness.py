@@ -24,7 +24,8 @@ _NEGLIGIBLE_SHARE = arb("1e-3")  # of the smaller of R and Pf
 def _refuse(risk: Risk, chance: arb) -> InputError:
     return InputError(
         f"{clip(text(risk.node), 120)} is undefined with probability {float(chance.mid()):.2g}, where "
-        f"{clip(text(risk.node.args[0]))} is negative; use a law that keeps it positive, such as Truncated or LogNormal, "
+        f"{clip(text(risk.node.args[0]))} is negative; use a law that keeps it positive, "
+        "such as Truncated or LogNormal, "
         "or say what happens there with where(…)"
     )
 

@@ -5,7 +5,7 @@ import numbers
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, cast
 
 from symssi import limits
 from symssi.errors import InputError, clip, suggest
@@ -46,7 +46,7 @@ def whole_number(name: str, value: Any) -> int:
     low, high = _RANGES[name]
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or not low <= float(value) <= high or value % 1:
         raise InputError(f"{name} must be a whole number from {low} to {high:,}; got {clip(value)}")
-    return int(value)  # type: ignore[call-overload]
+    return int(cast(int, value))
 
 
 @dataclass(frozen=True)

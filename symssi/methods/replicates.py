@@ -157,7 +157,8 @@ def run_sampler(sampler: Sampler, options: Options) -> Estimate:
     smaller = min(tally.mean, 1 - tally.mean)
     if smaller <= 0:
         warnings.append(
-            f"no {'failure' if (tally.mean == 0) == sampler.failure else 'survival'} was drawn, so the error is only an upper limit"
+            f"no {'failure' if (tally.mean == 0) == sampler.failure else 'survival'} was drawn, "
+            "so the error is only an upper limit"
         )
     elif not sampler.counts and tally.relative_error > 0.3:
         warnings.append("the estimate rests on few effective draws, so its interval is itself uncertain; draw more")

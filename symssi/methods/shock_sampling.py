@@ -1,5 +1,6 @@
 """Sampling under shocks: the shock process itself, and an average over many fixed variables."""
 
+import itertools
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
@@ -67,7 +68,7 @@ class Thinning(Sampler):
         rate, bound_on = (backend(self.hazard.rate, [CLOCK, *fixed.variables]) for backend in (to_numpy, to_interval))
         spans = [Interval(arb(value.min()), arb(value.max())) for value in values]
         log_life, edges = np.zeros(size), np.linspace(0, to_float(self.hazard.end), _CELLS + 1)
-        for low, high in zip(edges, edges[1:], strict=False):
+        for low, high in itertools.pairwise(edges):
             bound = float(bound_on(Interval(arb(low), arb(high)), *spans).high)
             if not bound * (high - low) < _MOST_SHOCKS:
                 raise NoAnswer("the rate has no usable bound over the life, so its shocks cannot be simulated")

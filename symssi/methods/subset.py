@@ -28,7 +28,7 @@ _SHARE, _MOVES, _PILOT, _MOST_LEVELS = 0.2, 4, 2000, 430
 def _spread(
     rng: np.random.Generator, g: Function, u: Array, values: Array, level: float, step: float, size: int
 ) -> tuple[Array, Array, float]:
-    """`size` points below the level, grown from those given by moves that keep the normal law; and the share accepted."""
+    """`size` points below the level, grown by moves that keep the normal law; and the share accepted."""
     parents = rng.permutation(len(values))[np.arange(size) % len(values)]
     u, values, accepted = u[:, parents], values[parents], 0.0
     for _ in range(_MOVES):

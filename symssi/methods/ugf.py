@@ -32,9 +32,10 @@ def run(problem: Problem, options: Options) -> Estimate:
         sides = composer.chances(problem.g, problem.ties_survive)
         if _cuts_are_harmless(problem, composer, cuts):
             if rational:
-                return Estimate("ugf", "exact", *(Fraction(int(side.p), int(side.q)) for side in sides))  # type: ignore[call-arg]
+                holds, fails = (Fraction(int(side.p), int(side.q)) for side in sides)
+                return Estimate("ugf", "exact", holds, fails)
             tail = arb(0)
-        found = Estimate("ugf", "proven", *map(arb, sides)).widened(tail)  # type: ignore[call-arg]
+        found = Estimate("ugf", "proven", *map(arb, sides)).widened(tail)
         if tail <= min(found.reliability.lower(), found.failure.lower()) / 2**options.bits or tail < arb(2) ** -4000:
             break
         if options.deadline.remaining < 0.7 * options.timeout:  # the next round would take four times as long

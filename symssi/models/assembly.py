@@ -50,7 +50,8 @@ def _written_out(formula: sp.Expr, definitions: Mapping[sp.Symbol, sp.Expr]) -> 
     size, depth = extent(result)
     if size > limits.FORMULA_NODES or depth > 2 * limits.NESTING:
         raise InputError(
-            f"written out, the formula has over {limits.FORMULA_NODES:,} parts or {2 * limits.NESTING} levels; simplify it"
+            "written out, "
+            f"the formula has over {limits.FORMULA_NODES:,} parts or {2 * limits.NESTING} levels; simplify it"
         )
     return result
 

@@ -70,7 +70,8 @@ def _nataf(first: Law, second: Law, pearson: float) -> float:
     series = np.polynomial.Polynomial(_hermite_coefficients(first) * _hermite_coefficients(second))
     if not series(-1) <= pearson <= series(1):
         raise InputError(
-            f"pearson = {pearson:g} is impossible for these laws; it must lie between {series(-1):.4f} and {series(1):.4f}"
+            f"pearson = {pearson:g} is impossible for these laws; "
+            f"it must lie between {series(-1):.4f} and {series(1):.4f}"
         )
     return brentq(lambda rho: series(rho) - pearson, -1, 1, xtol=1e-15)
 

@@ -128,7 +128,10 @@ def _right_half(function: Callable[..., acb], shift: int = 0) -> Callable[..., a
 
 
 def _by_mean_value(real: Callable[[arb], arb], z: acb, slope: acb) -> acb:
-    """f(z) lies within |z − m|·max|f′| of f(m). Arb's series on a wide ball is far looser, and has no guard for cuts."""
+    """f(z) lies within |z − m|·max|f′| of f(m).
+
+    Arb's series on a wide ball is far looser, and has no guard for cuts.
+    """
     if not slope.is_finite():
         return _COMPLEX_NAN
     middle = z.real.mid()

@@ -50,15 +50,15 @@ class _Lines:
 
     def __init__(self, transform: Transform) -> None:
         s = transform.s
-        decays = {factor: _decay(factor, s) for factor in transform.factors}
-        falling = [factor for factor in transform.factors if decays[factor]]
-        self.gammas = [(ball(a), ball(b)) for factor in falling for a, b in decays[factor][0]]  # type: ignore[index]
-        self.curvature = ball(sp.Add(*(decays[factor][1] for factor in falling)))  # type: ignore[index]
+        decays = {factor: decay for factor in transform.factors if (decay := _decay(factor, s))}
+        falling = [factor for factor in transform.factors if factor in decays]
+        self.gammas = [(ball(a), ball(b)) for factor in falling for a, b in decays[factor][0]]
+        self.curvature = ball(sp.Add(*(decays[factor][1] for factor in falling)))
         if not self.gammas and not self.curvature > 0:
             raise NotApplicable("the Mellin transform falls too slowly along the contour")
         self.whole, self.real = to_analytic(sp.Mul(*transform.factors), [s]), to_arb(sp.Mul(*transform.factors), [s])
         self.falling = to_analytic(sp.Mul(*falling), [s])
-        self.others = to_arb(sp.Mul(*(factor for factor in transform.factors if not decays[factor])), [s])
+        self.others = to_arb(sp.Mul(*(factor for factor in transform.factors if factor not in decays)), [s])
 
     def beyond(self, sigma: arb, height: arb) -> arb:
         """∫ |M(s)/s| dy above this height. As y grows, ln|Γ(x + iy)| falls at least at the rate atan(y/x)."""

@@ -105,6 +105,7 @@ def cubature(
         with np.errstate(over="ignore"):
             badness = np.minimum((error[:, :watched] / scale).max(1), 1e200)
             unseen_badness = unseen[0] / scale.min()
+        new: tuple[Array, ...]
         try:
             if unseen_badness > max(tolerance / 4, _SAFETY * badness.sum()):
                 fresh = slice(visited, visited + max(2, visited // 2))

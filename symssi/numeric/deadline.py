@@ -100,8 +100,11 @@ def _forked(seconds: float, function: Callable[..., Any], args: tuple[Any, ...])
         child = os.fork()
     if child == 0:
         try:
-            signal.signal(signal.SIGALRM, signal.SIG_DFL)
-            signal.alarm(math.ceil(seconds) + 1)  # ends the child even if its parent is gone
+            import resource
+
+            # This ends the child even if its parent is gone.
+            allowed, most = resource.getrlimit(resource.RLIMIT_CPU)[1], math.ceil(seconds) * (os.cpu_count() or 1) + 2
+            resource.setrlimit(resource.RLIMIT_CPU, (most if allowed < 0 else min(most, allowed),) * 2)
             with open(writer, "wb") as pipe:
                 pipe.write(_outcome(function, args))
         finally:

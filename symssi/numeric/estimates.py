@@ -224,8 +224,8 @@ def constant(expr: sp.Expr, digits: int) -> tuple[Any, Any]:
         with mp.workdps(digits + extra):
             try:
                 value = to_mpmath(expr, [])()
-            except (ArithmeticError, TypeError, ValueError, mpmath.libmp.NoConvergence) as error:
-                if isinstance(error, NoAnswer) or extra >= 100:
+            except (ArithmeticError, TypeError, ValueError, mpmath.libmp.NoConvergence) as failure:
+                if isinstance(failure, NoAnswer) or extra >= 100:
                     raise NoAnswer("mpmath finds no value there") from None
                 continue
             if mpmath.im(value) and extra < 100:  # it may be a rounding error

@@ -76,7 +76,7 @@ def analytic_integral(node: sp.Integral, variables: list[sp.Symbol], deadline: D
 
 
 def _of_one_sign(node: sp.Integral, deadline: Deadline) -> arb:
-    """A constant integral over an endless range, whose terms each keep one sign and so can be enclosed like densities."""
+    """A constant integral over an endless range. Terms that keep one sign can be enclosed like densities."""
     x, low, high = node.limits[0]
     if len(node.limits) > 1 or node.function.has(sp.Integral, sp.Sum, sp.I) or not (high - low).is_extended_positive:
         raise NotApplicable("Arb takes a single real integral from left to right")

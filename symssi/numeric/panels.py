@@ -15,7 +15,10 @@ _MOST_OPEN = 400_000
 
 @cache
 def rule_pair(count: int) -> tuple[tuple[Array, Array], tuple[Array, Array]]:
-    """Gauss's and Lobatto's nodes and weights on [0, 1]. They err in opposite directions, and Lobatto's sees the ends."""
+    """Gauss's and Lobatto's nodes and weights on [0, 1].
+
+    They err in opposite directions, and Lobatto's sees the ends.
+    """
     basis = legendre.Legendre.basis(count - 1)
     inner = basis.deriv().roots().real
     inner -= basis.deriv()(inner) / basis.deriv(2)(inner)

@@ -33,7 +33,7 @@ class Expectation:
 
 @dataclass(frozen=True)
 class Stretch:
-    """Part of an expectation, in the distance from one of its ends: a singular end is then at 0, where floats are dense.
+    """Part of an expectation, in the distance from one end: a singular end is then at 0, where floats are dense.
 
     `near` and `far` are the law's mass on the side of that end and on the other side.
     """

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from symssi.errors import NoAnswer
 from symssi.inference.data import with_data
@@ -18,9 +19,9 @@ _MOST_ORDERS, _TIMES = 8, 100
 
 
 def picture_of(model: Model, points: list[Point], results: Sequence[Result], options: Options) -> Picture:
-    def solved(at: list[Point], **changes: object) -> list[Result]:
+    def solved(at: list[Point], **changes: Any) -> list[Result]:
         try:
-            return run_sweep(model, at, replace(options, digits=6, **changes), {})  # type: ignore[arg-type]
+            return run_sweep(model, at, replace(options, digits=6, **changes), {})
         except NoAnswer:
             return []
 

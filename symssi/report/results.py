@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from symssi.errors import clip
-from symssi.methods.result import Result
+from symssi.methods.result import Record, Result
 from symssi.models.model import Model
 from symssi.numeric.digits import fraction_text
 from symssi.report.blocks import Block, Equation, Fields, Heading, Paragraph, Table
@@ -180,7 +180,10 @@ def _details(result: Result) -> Iterator[Block]:
     if result.sensitivities:
         yield Table(
             ["parameter", "∂Pf/∂parameter", "elasticity"],
-            [[name, slope, (result.elasticities or {}).get(name)] for name, slope in result.sensitivities.items()],
+            [
+                [name, slope, (result.elasticities or Record()).get(name)]
+                for name, slope in result.sensitivities.items()
+            ],
         )
 
 

@@ -40,6 +40,10 @@ def _cell(value: Any) -> str:
     return "$" + (re.sub(r"(\d{10})(?=\d)", r"\1\\allowbreak{}", number) if len(number) > 50 else number) + "$"
 
 
+def _environment(name: str, columns: str, rows: str) -> str:
+    return f"\\begin{{{name}}}{'[l]' * (name == 'longtable')}{{{columns}}}\n{rows}\\bottomrule\n\\end{{{name}}}"
+
+
 def _table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
     widths = [max(len(cell_text(value)) for value in column) + 3 for column in zip(header, *rows, strict=True)]
     head = "\\toprule\n" + " & ".join(map(_cell, header)) + " \\\\\n\\midrule\n"
@@ -52,13 +56,11 @@ def _table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
         )
     elif sum(widths) > _PAGE:  # scaled to the page, one box a page
         boxes = ("".join(lines[i : i + _ROWS_IN_A_BOX]) for i in range(0, len(lines), _ROWS_IN_A_BOX))
-        return "\n\n".join(
-            f"\\resizebox{{\\linewidth}}{{!}}{{\\begin{{tabular}}{{{'l' * len(header)}}}\n{head}{box}\\bottomrule\n\\end{{tabular}}}}"
-            for box in boxes
-        )
+        tables = (_environment("tabular", "l" * len(header), head + box) for box in boxes)
+        return "\n\n".join(rf"\resizebox{{\linewidth}}{{!}}{{{table}}}" for table in tables)
     else:
         columns = "l" * len(header)
-    return f"{{\\small\\begin{{longtable}}[l]{{{columns}}}\n{head}\\endhead\n{''.join(lines)}\\bottomrule\n\\end{{longtable}}}}"
+    return r"{\small" + _environment("longtable", columns, head + "\\endhead\n" + "".join(lines)) + "}"
 
 
 def _block(block: Block, pictures: list[str]) -> str:
@@ -85,7 +87,8 @@ def _block(block: Block, pictures: list[str]) -> str:
             return _table(header, rows)
         case Picture(_, caption):
             name = pictures.pop(0)
-            return f"\\IfFileExists{{{name}}}{{\\includegraphics[width=\\linewidth,height=0.6\\textheight,keepaspectratio]{{{name}}}\n\n{_cell(caption)}}}{{}}"
+            graphic = rf"\includegraphics[width=\linewidth,height=0.6\textheight,keepaspectratio]{{{name}}}"
+            return f"\\IfFileExists{{{name}}}{{{graphic}\n\n{_cell(caption)}}}{{}}"
 
 
 def as_latex(blocks: Iterable[Block], pictures: Sequence[str] = (), whole: bool = False) -> str:

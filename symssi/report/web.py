@@ -12,12 +12,14 @@ from symssi.report.files import picture_bytes
 from symssi.symbolic.layout import aligned_latex, equation_rows
 
 _STYLE = """
-body { font: 16px/1.5 system-ui, sans-serif; max-width: 60rem; margin: 2rem auto; padding: 0 1rem; color: #1a1a1a; background: #fff }
+body { font: 16px/1.5 system-ui, sans-serif; max-width: 60rem; margin: 2rem auto; padding: 0 1rem }
+html { color: #1a1a1a; background: #fff }
 .wide { overflow-x: auto; overflow-y: hidden; margin: 0.6rem 0; padding: 0.2rem 0 }
 .math { margin-left: 2rem } math { font-size: 1.1rem; math-style: normal } mtd { text-align: left }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: 0.15rem 0.7rem; text-align: left; vertical-align: top } thead th { border-bottom: 1px solid #888 }
-tbody th { text-align: right; font-weight: normal; color: #555; white-space: nowrap } tbody th + td { overflow-wrap: anywhere }
+tbody th { text-align: right; font-weight: normal; color: #555; white-space: nowrap }
+tbody th + td { overflow-wrap: anywhere }
 img { max-width: 100% } pre { white-space: pre-wrap; overflow-wrap: anywhere; background: #f4f4f4; padding: 0.5rem }
 """
 
@@ -56,10 +58,12 @@ def _html_block(block: Block) -> str:
             )
         case Table(header, rows):
             body = "\n".join(f"<tr>{''.join(f'<td>{_escaped(value)}</td>' for value in row)}</tr>" for row in rows)
-            return f'<div class="wide"><table><thead><tr>{"".join(f"<th>{_escaped(name)}</th>" for name in header)}</tr></thead><tbody>\n{body}</tbody></table></div>'
+            head = "".join(f"<th>{_escaped(name)}</th>" for name in header)
+            return f'<div class="wide"><table><thead><tr>{head}</tr></thead><tbody>\n{body}</tbody></table></div>'
         case Picture(figure, caption):
             source = "data:image/svg+xml;base64," + base64.b64encode(picture_bytes(figure, "svg")).decode()
-            return f'<figure><img src="{source}" alt="{_escaped(caption)}"><figcaption>{_escaped(caption)}</figcaption></figure>'
+            words = _escaped(caption)
+            return f'<figure><img src="{source}" alt="{words}"><figcaption>{words}</figcaption></figure>'
 
 
 def as_html(blocks: Sequence[Block], title: str) -> str:

@@ -57,6 +57,9 @@ def moment_bounds(problem: Problem, order: int, pivot: str | None) -> Formulas:
     series.require(order)
     first, second = series.moment(1), series.moment(order)
     low, high = sp.exp(-first), sp.S.One if order == 1 else 1 - first**2 / second * (1 - sp.exp(-second / first))
-    reason = "exp(−L) is convex, which gives Jensen's bound; with two moments, the other extreme is a law on 0 and one point."
+    reason = (
+        "exp(−L) is convex, which gives Jensen's bound; with two moments, "
+        "the other extreme is a law on 0 and one point."
+    )
     lower, upper = (low, high) if series.survives else (1 - high, 1 - low)
     return _bracket(series, order, lower, upper, [*_opening(problem, series, order), Step(reason)])

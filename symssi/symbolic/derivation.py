@@ -1,5 +1,6 @@
 """The public derivation, and the choice of how to make one."""
 
+import contextlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -53,7 +54,7 @@ class Derivation:
     _symbols: tuple[sp.Symbol, ...]
 
     def lambdify(self, quantity: str = "reliability") -> Callable[..., Any]:
-        """A vectorised function of the symbols, by keyword, for `reliability`, `failure_probability`, `lower` or `upper`."""
+        """A vectorised function of the symbols, by keyword, for reliability, failure_probability, lower or upper."""
         from symssi.symbolic.lambdified import lambdified
 
         found = self._formulas
@@ -203,14 +204,13 @@ def derivation_of(
     )
     value = None
     if found.closed and not problem.parameters and not found.bounds:
-        try:
+        with contextlib.suppress(NoAnswer):
             value = run_limited(max(2, deadline.remaining), _value, found.holds, digits)
-        except NoAnswer:
-            pass
     return Derivation(
         for_user(found.holds),
         for_user(found.fails),
-        *(map(for_user, found.bounds) if found.bounds else (None, None)),
+        lower=for_user(found.bounds[0]) if found.bounds else None,
+        upper=for_user(found.bounds[1]) if found.bounds else None,
         closed_form=found.closed,
         conditions=tuple(relation.func(*map(for_user, relation.args), evaluate=False) for relation in relations),
         steps=found.steps,

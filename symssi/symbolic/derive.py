@@ -1,5 +1,6 @@
 """Find a closed form: reduce the problem, try the rules, tidy the result and check it."""
 
+import contextlib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -104,7 +105,9 @@ def _by_series(reduction: Reduction) -> Formulas:
 
 def _by_components(problem: Problem, x: sp.Symbol, deadline: Deadline) -> Formulas:
     holds, fails, steps = [], [], [Step(f"{x.name} follows a mixture, so R is the weighted sum over its components.")]
-    for weight, law in problem.laws[x].components:  # type: ignore[attr-defined]
+    mixture = problem.laws[x]
+    assert isinstance(mixture, Mixture)
+    for weight, law in mixture.components:
         part = formulas_of(replace(problem, laws={**problem.laws, x: law}), deadline)
         if not part.closed:
             raise NotApplicable("a component has no closed form")
@@ -120,7 +123,7 @@ def _by_meijer_g(problem: Problem) -> Formulas:
     reason = (
         "The slopes have rational ratios, so Gauss's multiplication formula makes the integral a Meijer G function."
     )
-    return Formulas(*found, steps=(*mellin.contour_integral(problem)[2], Step(reason)))  # type: ignore[misc]
+    return Formulas(*found, steps=(*mellin.contour_integral(problem)[2], Step(reason)))
 
 
 def _candidates(reduction: Reduction, deadline: Deadline) -> Iterator[tuple[partial[Formulas], float]]:
@@ -134,10 +137,8 @@ def _candidates(reduction: Reduction, deadline: Deadline) -> Iterator[tuple[part
         yield partial(_by_components, problem, x, deadline.share(0.5)), 10
     reductions = [reduction] if len(reduction.continuous) == 1 and not problem.links else []
     if reductions and len(reduction.pivots) == 1:
-        try:
+        with contextlib.suppress(NotApplicable):
             reductions.append(with_pivots(problem, reduction.continuous, for_print=True))
-        except NotApplicable:
-            pass
     if reductions:
         yield partial(by_rules, reductions, RULES, facts), 8
     yield partial(_by_meijer_g, problem), 4
@@ -152,10 +153,8 @@ def _tidied(found: Formulas) -> Formulas:
 
 def checked(problem: Problem, found: Formulas, oracle: Oracle, deadline: Deadline, trusted: bool) -> Formulas:
     """Tidied, and held against quadrature. A `trusted` formula took no integral, and stands if it cannot be checked."""
-    try:
+    with contextlib.suppress(NoAnswer):
         found = run_limited(deadline.share(0.3, 3).remaining, _tidied, found)
-    except NoAnswer:
-        pass
     limit = deadline.share(0.9, 8)
     try:
         agreed = run_limited(limit.remaining, verify, problem, found.holds, found.fails, oracle, limit.share(0.6))

@@ -1,5 +1,6 @@
 """The derivation of a model whose variables are all discrete."""
 
+import contextlib
 from collections.abc import Mapping
 from typing import Any
 
@@ -128,14 +129,12 @@ def by_summation(problem: Problem, deadline: Deadline) -> Formulas:
         step = Step(
             f"The tail of {x.name} is summed over the other variables.", (R, IS, total if rising else 1 - total)
         )
-        try:
+        with contextlib.suppress(NoAnswer):
             total = (
                 run_limited(deadline.share(0.3, 4).remaining, summed_up, total)
                 if total.has(sp.Sum) and not total.has(Where)
                 else total
             )
-        except NoAnswer:
-            pass
-        return Formulas(*(total, 1 - total)[:: 1 if rising else -1], steps=(step,))  # type: ignore[misc]
+        return Formulas(total, 1 - total, (step,)) if rising else Formulas(1 - total, total, (step,))
     plain = with_pivots(problem, ())
     return Formulas(averaged(plain.holds, problem, plain.kept), averaged(plain.fails, problem, plain.kept))

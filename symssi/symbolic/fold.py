@@ -178,7 +178,8 @@ def _lognormal_product(problem: Problem) -> Folded:
         if product and len(exponents) == len(product.exponents):
             z, reason = (
                 fresh(problem, "Z"),
-                "The logarithm of a product of lognormal variables is normal, and positive just when the part survives.",
+                "The logarithm of a product of lognormal variables is normal, "
+                "and positive just when the part survives.",
             )
             law = Normal(-mu - sp.expand_log(sp.log(product.coefficient)), sigma)
             return _replaced(problem, z, z, law, sp.log(1 / product.expr), reason)
@@ -196,12 +197,9 @@ def _discrete_part(problem: Problem) -> Folded:
 
     for node in (node for node in nodes(problem.g) if node.is_Add or node.is_Mul or isinstance(node, Extreme)):
         own = _own(problem, node, is_table)
-        inside = [
-            arg
-            for group in components(node.args, lambda arg: arg.free_symbols & own)
-            for arg in group
-            if all(member.free_symbols and member.free_symbols <= own for member in group)
-        ]
+        # An argument belongs to the part if it is discrete throughout, and so is every argument that shares with it.
+        groups = components(node.args, lambda arg: arg.free_symbols)
+        inside = [arg for group in groups if set() < sp.Tuple(*group).free_symbols <= own for arg in group]
         part = node.func(*inside) if inside else sp.S.Zero
         if len(part.free_symbols) < 2:
             continue

@@ -1,5 +1,6 @@
 """The hazard of a part under shocks, λ(t)·P(a shock breaks it), and the life that follows from it."""
 
+import contextlib
 import math
 from collections.abc import Collection
 from dataclasses import dataclass, replace
@@ -33,7 +34,7 @@ from symssi.symbolic.reduction import Reduction, reduce
 from symssi.symbolic.signs import Facts
 
 CLOCK = sp.Dummy("v", dummy_index=4, positive=True)
-_STANDARD = {
+_STANDARD: dict[str, Any] = {
     "normal": lambda: Normal(0, 1),
     "exponential": lambda: Exponential(rate=1),
     "uniform": lambda: Uniform(low=0, high=1),
@@ -98,7 +99,8 @@ def check_rate(problem: Problem) -> None:
                 if at.high < 0 or (at.low < 0 and not shocks.rate.free_symbols.isdisjoint(shocks.fixed)):
                     when = f" at t = {float(time):.6g}" * shocks.rate.has(RUNNING_TIME)
                     raise InputError(
-                        f"shocks.rate: the rate {clip(text(shocks.rate))} can be negative{when}; correct it, or use max(0, …)"
+                        f"shocks.rate: the rate {clip(text(shocks.rate))} can be negative{when}; correct it, "
+                        "or use max(0, …)"
                     )
             middle = ((low + high) / 2).mid()
             spans += [(low, middle), (middle, high)]
@@ -107,7 +109,7 @@ def check_rate(problem: Problem) -> None:
 def expected_shocks(problem: Problem) -> arb:
     """About how many shocks a life has."""
     shocks = shocks_of(problem)
-    rate = substitute(shocks.rate, {x: problem.laws[x].mean for x in shocks.fixed if shocks.rate.has(x)})  # type: ignore[attr-defined]
+    rate = substitute(shocks.rate, {x: problem.laws[x].mean for x in shocks.fixed if shocks.rate.has(x)})
     rates = (ball(substitute(rate, {RUNNING_TIME: shocks.horizon * k / 16})).abs_upper() for k in range(1, 17))
     return ball(shocks.horizon) * max(rates) if shocks.horizon != 0 else arb(0)
 
@@ -179,10 +181,8 @@ def enclose_life(hazard: Hazard, failure: bool, bits: int, deadline: Deadline, u
     if not integrand.has(CLOCK):
         total = integrand * hazard.end
     elif use_formulas and integrand.has(Where):  # a kink that moves with a variable defeats the bound on Gauss's rule
-        try:
+        with contextlib.suppress(NotApplicable):
             total = time_integral(integrand, CLOCK, hazard.end, Facts())
-        except NotApplicable:
-            pass
     if fresh:
         shocks = sp.Integral(hazard.rate, (CLOCK, 0, hazard.end))
         with ctx.workprec(bits + 60):

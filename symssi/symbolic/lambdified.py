@@ -91,7 +91,7 @@ def lambdified(expr: sp.Expr, symbols: Sequence[sp.Symbol], needs: Sequence[Requ
         return result.reshape(shape)[()]
 
     keywords = [name + "_" * iskeyword(name) for name in names]
-    function.__signature__ = inspect.Signature(
+    vars(function)["__signature__"] = inspect.Signature(
         [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY) for name in keywords]
-    )  # type: ignore[attr-defined]
+    )
     return function

@@ -22,20 +22,20 @@ def width(source: str) -> float:
     tokens = iter(_TOKEN.findall(source))
 
     def group() -> float:
-        rows, total, scale = [], 0.0, 1.0
+        widest, total, scale = 0.0, 0.0, 1.0
         for token in tokens:
             if token == "}":
                 break
             if token == r"\frac":
                 total += 1 + max([group() for _ in range(2) if next(tokens, "") == "{"], default=0)
             elif token == r"\\":
-                rows, total = [*rows, total], 0.0
+                widest, total = max(widest, total), 0.0
             else:
                 total += scale * (
                     group() if token == "{" else 0 if token in _SILENT else 2.2 if token in ("+", "-", "=") else 1
                 )
             scale = 0.7 if token in ("^", "_") else 1.0
-        return max([*rows, total])
+        return max(widest, total)
 
     return group()
 

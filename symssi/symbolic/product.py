@@ -42,10 +42,10 @@ def _ratio(g: sp.Expr, variables: set[sp.Symbol]) -> sp.Expr | None:
     if len(grouped) != 2:
         return None
     (first, a), (second, b) = grouped.items()
-    signs = [1 if c.is_nonnegative else -1 if c.is_nonpositive else known_sign(c) for c in (a, b)]
-    if signs not in ([1, -1], [-1, 1]):
+    sides = [1 if c.is_nonnegative else -1 if c.is_nonpositive else known_sign(c) for c in (a, b)]
+    if sides not in ([1, -1], [-1, 1]):
         return None
-    return (-b * second / (a * first)) ** signs[0]
+    return (-b * second / (a * first)) ** sides[0]
 
 
 def product_form(problem: Problem) -> Product | None:

@@ -1,5 +1,7 @@
 """The closed forms that take no time to find. `solve` uses them, chiefly because they give exact fractions."""
 
+from typing import Any
+
 import sympy as sp
 
 from symssi.errors import NotApplicable
@@ -36,8 +38,9 @@ def quick_formulas(reduction: Reduction) -> tuple[sp.Expr, sp.Expr]:
     )
     if not continuous:
         return holds, fails
-    x, law = continuous[0], problem.laws[continuous[0]]
-    weighted = elementary(fails * law.density_at(x))  # type: ignore[attr-defined]
+    x = continuous[0]
+    law: Any = problem.laws[x]
+    weighted = elementary(fails * law.density_at(x))
     plain = all(isinstance(call, (Where, sp.Abs)) for call in weighted.atoms(sp.Function))
     if plain and law.low.is_Rational and law.high.is_Rational and extent(weighted)[0] < 100 * _SMALL:
         failure = _polynomial_integral(weighted, x, law.low, law.high)

@@ -1,4 +1,7 @@
-"""Put the CDFs of some variables, the pivots, in place of the indicator of g > 0. What is left is smaller and smoother."""
+"""Put the CDFs of some variables, the pivots, in place of the indicator of g > 0.
+
+What is left is smaller and smoother.
+"""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -164,7 +167,7 @@ def reduce(problem: Problem, importance: Mapping[sp.Symbol, float] | None = None
     elif len(ranked) <= 8:
         ranked.sort(key=lambda x: size(x) or 0)
     ranked.sort(key=lambda x: laws[x].below.has(sp.Integral))
-    orders = [ranked, *(sorted(ranked, key=lambda x, way=way: way * len(homes[x])) for way in (1, -1))]  # type: ignore[misc]
+    orders = [ranked, *(sorted(ranked, key=lambda x: len(homes[x]), reverse=most) for most in (False, True))]
     merit = Counter(
         {chosen: len(chosen) + sum(len(homes[x]) for x in chosen) / (1 + len(leaves)) for chosen in map(greedy, orders)}
     )

@@ -48,7 +48,8 @@ def _general_steps() -> list[Step]:
     balance, slope, life = life_equations()
     return [
         Step(
-            "Within a short time, a part survives if no shock comes, or if one comes and it survives that, which has the chance p(t).",
+            "Within a short time, a part survives if no shock comes, or if one comes and it survives that, "
+            "which has the chance p(t).",
             (Words("R(t + Delta_t)", r"R(t + \Delta_{t})"), IS, balance),
         ),
         Step(

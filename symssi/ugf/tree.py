@@ -93,7 +93,7 @@ class Composer:
         return expr.func(*(a for a in expr.args if a == best or a not in spans or max(spans[a]) > min(spans[best])))
 
     def chances(self, expr: sp.Expr, ties_hold: bool = False) -> Chances:
-        """P(expr > 0), or P(expr ≥ 0) if ties hold, and the rest: Eq. 14 of An et al. 2010. Each is a sum of its own."""
+        """P(expr > 0), or P(expr ≥ 0) if ties hold, and the rest. Each is a sum of its own."""
         key = expr, ties_hold
         if key not in self.decided:
             self.deadline.check()

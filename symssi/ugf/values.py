@@ -1,4 +1,7 @@
-"""The values of a discrete variable, compared exactly. Rationals are Python's own, which are far quicker than SymPy's."""
+"""The values of a discrete variable, compared exactly.
+
+Rationals are Python's own, which are far quicker than SymPy's.
+"""
 
 from collections.abc import Iterable
 from fractions import Fraction

@@ -34,10 +34,10 @@ def inline(value):
 def value_at(keys, point):
     """R to 10 digits, if the point makes a model whose R is neither 0 nor 1 at that precision."""
     try:
-        found = symssi.solve(symssi.Model(**keys), set=point, digits=10)
+        found = symssi.solve(symssi.Model(**keys), set=point, digits=25)
     except symssi.SymssiError:
         return None
-    return f"{float(found.reliability):.10f}" if 0.02 < found.reliability < 0.98 else None
+    return f"{found.reliability:.10f}" if 0.02 < found.reliability < 0.98 else None
 
 
 def one_slip(rng, symbols):

@@ -6,7 +6,10 @@ import time
 
 
 def seconds(*functions, repeats=7):
-    """Each function's median time. They take turns, so that a busy machine slows all alike; each gets the turn's number."""
+    """Each function's median time.
+
+    They take turns, so that a busy machine slows all alike; each gets the turn's number.
+    """
     times = [[] for _ in functions]
     for turn in range(repeats + 1):
         for function, taken in zip(functions, times, strict=True):

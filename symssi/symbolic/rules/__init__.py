@@ -1,4 +1,7 @@
-"""Rules for E[weight(X)] in closed form, one file a rule. Each looks at the structure of the formulas, never at names."""
+"""Rules for E[weight(X)] in closed form, one file a rule.
+
+Each looks at the structure of the formulas, never at names.
+"""
 
 from symssi.symbolic.rules import gamma_ratio, normal_score, odds, proportional_hazards, shared_transform, table
 from symssi.symbolic.rules.integrand import Rule

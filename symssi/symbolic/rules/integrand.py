@@ -41,9 +41,9 @@ class Integrand:
     @cached_property
     def pieces(self) -> list[Piece]:
         own = (substitute(formula, {X: self.x}) for formula in (self.law.density, self.law.below, self.law.above))
-        ends = (resolved(end, self.facts) for end in (self.law.low, self.law.high))
-        segments = smooth_segments(sp.Tuple(self.holds, self.fails, *own), self.x, *ends, self.facts)  # type: ignore[call-arg]
-        return [Piece(low, high, *formulas) for low, high, formulas in segments]
+        low, high = (resolved(end, self.facts) for end in (self.law.low, self.law.high))
+        segments = smooth_segments(sp.Tuple(self.holds, self.fails, *own), self.x, low, high, self.facts)
+        return [Piece(start, stop, *formulas) for start, stop, formulas in segments]
 
     def letters(self, names: str) -> list[sp.Symbol]:
         """Symbols for a step's own notation, with a subscript on any that the model has taken."""

@@ -14,8 +14,7 @@ def rule(integrand: Integrand) -> Found | None:
         return None
     score, argument = own.args[0], other.args[0] * (1 if other == piece.holds else -1)
     slope = constant_ratio(argument.diff(x), score.diff(x), x)
-    offset = None if slope is None else sp.simplify(sp.expand(argument - slope * score))
-    if offset is None or offset.has(x):
+    if slope is None or (offset := sp.simplify(sp.expand(argument - slope * score))).has(x):
         return None
     u, a, b = integrand.letters("U a b")
     index = offset / sp.sqrt(1 + slope**2)

@@ -35,9 +35,8 @@ def rule(integrand: Integrand) -> Found | None:
             else integrand.facts.sign(stop - start)
         )
         used: list[str] = []
-        value = (
-            integrate(direction * weight * below.diff(u), u, *(start, stop)[::direction], used) if direction else None
-        )  # type: ignore[misc]
+        low, high = (start, stop) if direction == 1 else (stop, start)
+        value = integrate(direction * weight * below.diff(u), u, low, high, used) if direction else None
         if value is not None:
             reason = f"Both laws depend on {x.name} only through u, so u is the variable; then it is {'; '.join(used)}."
             return Found(

@@ -82,7 +82,7 @@ def by_pieces(integrand: Integrand, method: Integrator) -> Found | None:
                 sp.Integral(w * p.density, (x, p.low, p.high)) for p, w in zip(pieces, weights, strict=True) if w != 0
             )
             step = Step(reason, (PF if failure else R, IS, sp.Add(*integrals)))
-            return Found(*(total, 1 - total)[:: -1 if failure else 1], step)  # type: ignore[call-arg]
+            return Found(1 - total, total, step) if failure else Found(total, 1 - total, step)
     return None
 
 
