@@ -67,6 +67,14 @@ def test_a_formula_is_judged_across_its_domain(judged, model, fields, verdict):
 def test_a_half_true_formula_gets_a_simple_counterexample(judged):
     found = judged(UNIFORMS, formula="1 - b/(2*a)")
     assert found.verdict == "refuted" and 0 < found.counterexample.a < found.counterexample.b <= 5
+    assert found.explanations == ["It is one branch of the true formula, and holds only where a >= b."]
+
+
+def test_a_double_integral_and_a_sum_that_needs_a_whole_number(judged):
+    rates = 'strength = "Gamma(shape=n, rate=a)"\nstress = "Exponential(rate=b)"\n'
+    assert judged(rates, at="{ n = 1 }", latex=r"\int_0^\infty \int_0^x ab e^{-ax - by} \,dy \,dx").verdict == "proven"
+    found = judged(rates, latex=r"\frac{b}{a + b} \sum_{k=0}^{n-1} (\frac{a}{a + b})^k")
+    assert found.ok and "whole numbers n only" in found.evidence
 
 
 @pytest.mark.parametrize(

@@ -55,8 +55,10 @@ def test_version_help_and_examples(cli):
 
 
 def test_a_proven_result_loads_neither_numpy_nor_scipy():
-    script = ("import sys, symssi; symssi.solve(symssi.Model('Weibull(shape=8, scale=6)', 'Normal(2, 1)')); "
-    "print(*sys.modules)")
+    script = (
+        "import sys, symssi; symssi.solve(symssi.Model('Weibull(shape=8, scale=6)', 'Normal(2, 1)')); "
+        "print(*sys.modules)"
+    )
     assert not {"numpy", "scipy", "matplotlib"} & set(
         subprocess.check_output([sys.executable, "-c", script], text=True).split()
     )

@@ -96,3 +96,30 @@ def test_lambdify_mends_cancellation_overflow_and_removable_poles():
                 solve(model, set=values).failure_probability,
                 10,
             )
+
+
+def test_two_integrals_one_after_the_other():
+    found = derive(Model("Exponential(rate=a) + Exponential(rate=b)", "Uniform(low=0, high=1)"), timeout=60)
+    assert found.closed_form and agree(found.lambdify()(a=1, b=1), 2 - 3 / mpmath.e, 12)
+
+
+def test_a_nested_integral_keeps_its_variables_bound():
+    found = derive(Model("Weibull(shape=a, scale=1) + LogNormal(mu=0, sigma=b)", "Gumbel(loc=0, scale=1)"), timeout=3)
+    assert found.reliability.free_symbols == {a, b} and "Where" not in str(found) + found.latex()
+
+
+def test_lambdify_without_a_closed_form_keeps_a_needle_and_a_tail():
+    found = derive(Model("Normal(mean=400, sd=a)", "Gumbel(mean=200, sd=20)"), timeout=2)
+    with mpmath.workdps(30):
+        scale = 20 * mpmath.sqrt(6) / mpmath.pi
+        true = mpmath.quad(
+            lambda u: -mpmath.npdf(u) * mpmath.expm1(-mpmath.exp(-(200 + u) / scale - mpmath.euler)),
+            [-12, -4, 0, 4, 12],
+        )
+    assert agree(found.lambdify("failure_probability")(a=[1, 2])[0], true, 13)
+
+
+def test_lambdify_refuses_values_at_which_a_custom_formula_is_no_law():
+    found = derive(Model("Custom(cdf=(1 + a)*(1 - exp(-x)) - a*(1 - exp(-x))^2, low=0)", "Exponential(rate=b)"))
+    with pytest.raises(InputError, match="no law"):
+        found.lambdify()(a=5, b=2)

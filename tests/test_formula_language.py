@@ -87,6 +87,7 @@ def test_bad_formulas_are_refused_by_cause(source, word):
         (r"{}_2F_1(1, 1; 2; -x)", sp.log(1 + x) / x),
         (r"2.5 \times 10^{-3} |a - b|", (b - a) / 400),
         (r"\begin{cases} a, & \text{if } a > b \\ b, & a \le b \end{cases}", b),
+        (r"\mathbb{P}\{X > Y\} = \left\{\begin{array}{ll} a & a > b \\ b & \text{otherwise.} \end{array}\right.", b),
         (r"$$P(X > Y) = \ln\left(\frac{a}{b}\right) \tag{4}$$", sp.log(a / b)),
     ],
 )

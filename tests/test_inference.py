@@ -134,7 +134,7 @@ def test_empirical_laws_give_the_mann_whitney_estimate_and_free_intervals():
     assert 0.8 < apart.low < apart.high == 1
     counted = solve(Model(Empirical(strong), 1), confidence=0.95).confidence
     exact = witness.binomtest(int((strong > 1).sum()), 30).proportion_ci()
-    assert [float(counted.low), float(counted.high)] == pytest.approx(exact, abs=0.015)
+    assert [float(counted.low), float(counted.high)] == pytest.approx(exact, rel=1e-7)
 
 
 def test_the_derivative_of_a_closed_form():
@@ -191,3 +191,15 @@ def test_design_for_every_kind_of_model():
 def test_an_unreachable_target_reports_the_best_r():
     with pytest.raises(NoAnswer, match=r"unreachable.*best R found is 0\.97724"):
         design(Model("Normal(mean=8, sd=s)", "Normal(0, 4)", parameters={"s": 1}), "s", 0.999)
+
+
+@pytest.mark.parametrize("start", [49, 3, 70])
+def test_design_finds_a_narrow_peak_of_r(start):
+    found = design(
+        Model(1, "abs(Normal(mean=50, sd=0.2) - m)", parameters={"m": start}), "m", "99.9%", digits=7
+    ).found.m
+    assert agree(abs(found - 50), 1 - 0.2 * witness.norm.ppf(0.999), 3)
+
+
+def test_a_life_test_with_one_failure():
+    assert agree(fitted(Exponential(data=[2, 5, 5, 5, 5, 5], censored=[0, 1, 1, 1, 1, 1])).fits.strength.mean, 27, 8)

@@ -107,7 +107,23 @@ def test_frozen_scipy_laws_are_accepted(source, frozen):
     assert solve(Model(frozen, 2.5)).reliability == solve(Model(source, 2.5)).reliability
 
 
+def test_a_density_with_a_needle_is_accepted():
+    law = "Custom(pdf=0.999*exp(-x) + 0.001*exp(-(x - 20)^2/0.0002)/sqrt(0.0002*pi), low=0)"
+    assert agree(solve(Model(law, 19)).reliability, 0.001 + 0.999 * np.exp(-19), 13)
+
+
+def test_a_sympy_stats_variable_is_one_draw_wherever_it_stands():
+    w = sympy.stats.Normal("w", 3, 1)
+    assert solve(Model(w, w)).reliability == 0
+    assert (
+        solve(Model(w, w / 2 + 1)).reliability_index
+        == solve(Model(w, "v/2 + 1", variables={"v": w})).reliability_index
+        == 1
+    )
+
+
 def test_sympy_stats_laws_are_accepted():
+    assert as_law(sympy.stats.Gumbel("G", 2, 3, minimum=True)) == law_of("GumbelMin(loc=3, scale=2)")
     assert as_law(sympy.stats.Weibull("W", 3, 2)) == law_of("Weibull(shape=2, scale=3)")
     assert as_law(sympy.stats.Normal("N", 1, 2)) == law_of("Normal(mean=1, sd=2)")
 

@@ -235,3 +235,13 @@ def test_where_g_is_undefined_joins_the_error_or_is_refused():
 def test_a_method_that_does_not_apply_says_why():
     with pytest.raises(NoAnswer, match=r"mellin does not apply.*products of powers"):
         solve(Model(limit_state="Y - P - r", variables=ROD, parameters={"gamma": 1}), method="mellin")
+
+
+@pytest.mark.parametrize("others", ["Y + Z*X", "Y + Z*X + Z*Z*V*W"])
+@pytest.mark.parametrize(
+    "form", ["where(abs(X - 1.234) < 0.001, -1, 9 - ({}))", "9 - ({}) - 1e6*max(0, 1e-6 - (X - 1.234)^2)*1e9"]
+)
+def test_a_narrow_band_of_failure_is_not_stepped_over(form, others):
+    variables = {"X": NORMAL, "Y": "Gumbel(loc=0, scale=0.3)", **dict.fromkeys("ZVW", "Uniform(low=0, high=0.1)")}
+    result = solve(Model(limit_state=form.format(others), variables=variables))
+    assert agree(result.failure_probability, mpmath.ncdf(1.235) - mpmath.ncdf(1.233), 2)

@@ -86,8 +86,10 @@ def test_a_browser_lays_out_each_derivation_offline(cli, tmp_path, paper):
     cli("example", paper)
     cli("derive", *generate.DERIVED[paper], "--report", "page.html")
     page = tmp_path / "page.html"
-    probe = ("<script>document.title = [...document.querySelectorAll('math')].every(m => "
-    "m.getBoundingClientRect().height > 5)")
+    probe = (
+        "<script>document.title = [...document.querySelectorAll('math')].every(m => "
+        "m.getBoundingClientRect().height > 5)"
+    )
     probe += " && document.documentElement.scrollWidth <= innerWidth ? 'laid out' : 'broken'</script>"
     page.write_text(page.read_text("utf-8").replace("</body>", probe + "</body>"), "utf-8")
     flags = [

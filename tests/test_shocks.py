@@ -133,3 +133,22 @@ def test_with_no_shocks_t_is_an_ordinary_parameter():
 def test_a_negative_rate_or_time_is_refused(rate, time, words):
     with pytest.raises(InputError, match=words):
         solve(gear(rate), set={"t": time})
+
+
+@pytest.mark.parametrize(
+    ("rate", "shocks"),
+    [
+        ("where(abs(t - 373) < 0.5, 100, 0.01)", 109.99),
+        ("0.01 + 100*exp(-(t - 373)^2/0.02)", 10 + 100 * (0.02 * np.pi) ** 0.5),
+    ],
+)
+@pytest.mark.parametrize("times", ["0:1000:500", "0:1000:20"])
+def test_a_sweep_does_not_step_over_a_burst(rate, shocks, times):
+    model = Model(5, 0, shocks={"rate": rate, "amplitude": "Exponential(rate=1)"})
+    assert covers(sweep(model, {"t": times})[-1], -np.expm1(-shocks * np.exp(-5)))
+
+
+def test_a_count_as_the_amplitude_under_a_random_rate():
+    shocks = {"rate": "Gamma(shape=2, rate=4)", "amplitude": "Poisson(mean=1)"}
+    result = solve(Model(3, 0, ties="survive", shocks=shocks), set={"t": 10})
+    assert result.accuracy == "proven" and agree(result.reliability, (1 + 2.5 * (1 - 8 / (3 * mpmath.e))) ** -2, 13)

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from symssi.errors import InputError, SymssiError, located
 from symssi.inference.data import with_data
 from symssi.inference.sweeps import case_record, grid
 from symssi.methods import definedness
-from symssi.methods.dispatch import prepared
+from symssi.methods.dispatch import answer, prepared
 from symssi.methods.options import PROVEN_DIGITS, Options
 from symssi.models import copula
 from symssi.models.model import Model
@@ -25,6 +26,16 @@ from symssi.symbolic.hazard import check_rate
 _MOST_IN_A_REPORT = 6
 
 
+def _solved(problem: Problem, quantity: str, point: Mapping[sp.Symbol, sp.Expr]) -> float:
+    result = answer(problem.subs(point), Options())
+    warn(
+        result.warnings
+        + (f"these values are only {result.accuracy}; solve gives their errors",)
+        * (result.accuracy not in ("exact", "proven"))
+    )
+    return float(getattr(result, quantity))
+
+
 def _derived(model: Model, problem: Problem, case: Mapping[str, Any], options: Options) -> Derivation:
     problem = with_data(problem)
     copula.check(problem)
@@ -33,7 +44,17 @@ def _derived(model: Model, problem: Problem, case: Mapping[str, Any], options: O
         if ready.shocks:
             check_rate(ready)
     digits, deadline = options.digits or PROVEN_DIGITS, options.started().deadline
-    return derivation_of(problem, options.method, options.order, options.pivot, digits, deadline, model._own, case)
+    return derivation_of(
+        problem,
+        options.method,
+        options.order,
+        options.pivot,
+        digits,
+        deadline,
+        model._own,
+        case,
+        partial(_solved, problem),
+    )
 
 
 def derivations_for_report(model: Model, free: Collection[sp.Symbol], options: Options) -> list[Derivation]:

@@ -6,7 +6,7 @@ import sympy as sp
 
 from symssi.formulas.algebra import by_name, extent, nodes
 from symssi.formulas.exact import build, power, substitute
-from symssi.formulas.functions import Held
+from symssi.formulas.functions import Held, Where
 
 _LARGEST = 400  # nodes in a formula worth editing
 HOLE = sp.Dummy("hole", real=True)
@@ -51,7 +51,9 @@ def _places(expr: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:
     """Each part, innermost first, with the formula that has a hole in its place."""
     if not isinstance(expr, (Held, sp.meijerg, sp.hyper, sp.Integral, sp.Sum)):
         for index, arg in enumerate(expr.args):
-            for part, holed in _places(arg) if not arg.is_Rational else ():
+            for part, holed in (
+                _places(arg) if not arg.is_Rational and not (isinstance(expr, Where) and index == 0) else ()
+            ):
                 yield part, build(expr.func, [*expr.args[:index], holed, *expr.args[index + 1 :]])
     yield expr, HOLE
 

@@ -91,9 +91,15 @@ def _in_one_family(expr: sp.Expr) -> sp.Expr:
     )
 
 
-def _by_table(node: sp.Integral) -> sp.Expr:
-    value = integrate(node.function, *node.limits[0]) if len(node.limits) == 1 else None
-    return node if value is None else value
+def _by_table(expr: sp.Expr, outermost_too: bool) -> sp.Expr:
+    """With its integrals in closed form, from the inside out, as far as the table has them."""
+    if not isinstance(expr, sp.Integral):
+        return substitute(expr, {arg: _by_table(arg, outermost_too) for arg in expr.args if arg.has(sp.Integral)})
+    *inner, (x, low, high) = expr.limits
+    y = sp.Dummy(x.name, positive=True) if low.is_nonnegative else sp.Dummy(x.name, real=True)
+    body = _by_table(substitute(sp.Integral(expr.function, *inner) if inner else expr.function, {x: y}), True)
+    value = integrate(body, y, low, high) if outermost_too else None
+    return sp.Integral(body, (y, low, high)) if value is None else value
 
 
 def _proves(gap: sp.Expr, relation: str, domain: Domain) -> bool:
@@ -102,7 +108,7 @@ def _proves(gap: sp.Expr, relation: str, domain: Domain) -> bool:
     gap = substitute(gap, names) * (-1 if relation == "<=" else 1)
 
     def branch(facts: Facts) -> tuple[sp.Expr]:
-        rest = _in_one_family(resolved(gap, facts).replace(lambda node: isinstance(node, sp.Integral), _by_table))
+        rest = _in_one_family(_by_table(resolved(gap, facts), outermost_too=True))
         for rewrite in (sp.expand, sp.cancel, lambda expr: sp.simplify(expr.doit())):
             if (form := rewrite(rest)) == 0 or (relation != "=" and form.is_nonnegative):
                 return (sp.S.One,)
@@ -121,8 +127,8 @@ class _Trial:
     sampled: bool = False
     doubt: str = ""
 
-    def claimed_at(self, point: Point, deadline: Deadline) -> Truth:
-        value = substitute(self.claimed, point)
+    def claimed_at(self, point: Point, deadline: Deadline, by_table: bool = False) -> Truth:
+        value = _by_table(substitute(self.claimed, point), outermost_too=by_table)
         if value.has(sp.nan, sp.zoo) or value in (sp.oo, -sp.oo):
             raise NoValue("it is undefined")
         return Truth.of(value, _DIGITS, deadline)
@@ -147,13 +153,15 @@ class _Trial:
         except (InputError, NoAnswer):
             return None
         try:
-            value = self.claimed_at(point, deadline)
+            value = self.claimed_at(point, deadline, by_table=True)
+            if self.claimed.has(sp.Integral) and self.breaks(truth, value):  # quadrature must bear the table out
+                value = self.claimed_at(point, deadline)
         except NoAnswer as error:
             # At a simple point this may be a removable 0/0; at an ordinary one it is a hole in the domain.
             if ordinary and isinstance(error, NoValue) and self._also_nearby(point, deadline):
                 return f"the formula fails, as {error}, while the true value is {shown(truth, 10)}"
             self.doubt = self.doubt or (
-                f"the formula could not be evaluated at {_place(point)}: {error}"
+                f"the formula could not be evaluated at {_place(point) or 'these values'}: {error}"
                 if ordinary and not isinstance(error, (NoValue, OutOfTime))
                 else ""
             )
@@ -229,6 +237,8 @@ def judge_formula(subject: Subject, claimed: sp.Expr, relation: str, deadline: D
                     "counterexample": case_record(None, {**given, **point}) or None,
                 }
     scope = f" This is at the model's values, {_place(given)}." * bool(given)
+    whole = [x.name for x in domain.symbols if x in domain.whole]
+    scope += f" It is judged for whole numbers {', '.join(whole)} only." * bool(whole)
     try:
         if (
             formula is not None

@@ -18,8 +18,10 @@ from symssi.audit.edits import HOLE, edits
 from symssi.audit.identities import domain_of
 from symssi.audit.quantities import Truth
 from symssi.audit.slots import Array, Lifted, other_models, value_for
+from symssi.distributions.law import Requirement
 from symssi.errors import NotApplicable, clip
 from symssi.formulas.exact import substitute
+from symssi.formulas.functions import Where
 from symssi.formulas.printer import text
 from symssi.inference.data import with_data
 from symssi.numeric.balls import to_float
@@ -238,6 +240,14 @@ def explain_numbers(cells: Sequence[Cell], deadline: Deadline) -> list[str]:
     return []
 
 
+def _branches(formula: sp.Expr | None, where: tuple[str, ...] = ()) -> Iterator[tuple[sp.Expr, tuple[str, ...]]]:
+    if isinstance(formula, Where):
+        for side, branch in zip((1, -1), formula.args[1:], strict=True):
+            yield from _branches(branch, (*where, text(Requirement(side * formula.args[0], False, "").relation)))
+    elif where:
+        yield formula, where
+
+
 def explain_formula(subject: Subject, claimed: sp.Expr, correct: sp.Expr | None, deadline: Deadline) -> list[str]:
     values = subject.values({})
     domain, targets = domain_of(subject, substitute(claimed, values)), []
@@ -252,6 +262,12 @@ def explain_formula(subject: Subject, claimed: sp.Expr, correct: sp.Expr | None,
             break
     if not any(abs(target.claimed - target.true) > 100 * target.tolerance for target in targets):
         return []
+    for branch, where in _branches(correct):
+        if all(
+            np.isclose(value_for(Truth.of, substitute(branch, t.point), 14, deadline), t.claimed, 1e-9, 0)
+            for t in targets
+        ):
+            return [f"It is one branch of the true formula, and holds only where {' and '.join(where)}."]
     search = _Search(targets, deadline)
     rounds = search.rounds()
     if sentences := _first_offer(itertools.islice(rounds, 2), search):

@@ -1,5 +1,6 @@
 """A law from a paper's own formula, and the checks that it is a law."""
 
+from dataclasses import replace
 from typing import Any, ClassVar
 
 import sympy as sp
@@ -8,16 +9,16 @@ from flint import arb, ctx
 from symssi.distributions.continuous import Continuous
 from symssi.distributions.law import Law, X, ordered
 from symssi.errors import InputError, NoAnswer
-from symssi.formulas.algebra import extent
+from symssi.formulas.algebra import extent, linear, with_switches
 from symssi.formulas.exact import substitute, symbol
 from symssi.formulas.functions import Extreme, Where
-from symssi.formulas.integrals import integrate
+from symssi.formulas.integrals import gamma_tails, integrate
 from symssi.numeric.balls import ball, to_arb
 from symssi.numeric.deadline import Deadline
 from symssi.numeric.enclosure import enclose
 from symssi.numeric.estimates import estimate
 from symssi.numeric.intervals import Interval, to_interval
-from symssi.numeric.segments import TAIL, Expectation, segments
+from symssi.numeric.segments import TAIL, Expectation, choose_branch, segments
 
 _TOLERANCE = 1e-25
 
@@ -62,11 +63,28 @@ class Custom(Continuous):
         if kind == "pdf":
             self.below, self.above = self._tails()
 
+    def _pieces(self) -> list[tuple[sp.Expr, sp.Expr, sp.Expr]]:
+        if not self.free_symbols:
+            return list(segments(self.density, X, self.low, self.high))
+        density = with_switches(self.density)
+        kinks = {node.args[0] for node in density.atoms(Where)}
+        line = (
+            linear(next(iter(kinks)), X) if len(kinks) == 1 and self.low.is_infinite and self.high.is_infinite else None
+        )
+        if not line or not (line[0].is_positive or line[0].is_negative):
+            return [(self.low, self.high, self.density)]
+        root, (kink,) = -line[1] / line[0], kinks
+        left, right = (
+            choose_branch(density, kink, positive) for positive in (line[0].is_negative, line[0].is_positive)
+        )
+        return [(self.low, root, left), (root, self.high, right)]
+
     def _tails(self) -> tuple[sp.Expr, sp.Expr]:
         """The density's integrals up to X and from X on, piece by piece."""
         y, x = TAIL, sp.Dummy("x", positive=True) if self.low.is_nonnegative else X
-        whole = [(self.low, self.high, self.density)]
-        pieces = whole if self.free_symbols else list(segments(self.density, X, self.low, self.high))
+        if (self.low, self.high) == (0, sp.oo) and (tails := gamma_tails(substitute(self.density, {X: x}), x)):
+            return substitute(tails[0], {x: X}), substitute(tails[1], {x: X})
+        pieces = self._pieces()
         rows: list[list[Any]] = []
         for low, high, formula in pieces:
             spans = [(low, x), (x, high), (low, high)] if len(pieces) > 1 else [(low, x), (x, high)]
@@ -127,8 +145,11 @@ class Custom(Continuous):
 
     def _check_mass(self, kind: str) -> None:
         integral = Expectation(X, sp.S.One, self.density, self.low, self.high)
-        mass = enclose(integral, 100, Deadline(2))
-        if not mass.rad() < _TOLERANCE:
+        terms = sp.Add.make_args(self.density)  # each has a simpler tail than their sum
+        terms = terms if len(terms) < 20 and all(term.is_nonnegative for term in terms) else [self.density]
+        mass = sum((enclose(replace(integral, density=term), 100, Deadline(2 / len(terms))) for term in terms), arb(0))
+        certainly = mass.rad() < _TOLERANCE
+        if not certainly:
             try:
                 mass = arb(*(str(part) for part in estimate(integral, 12, Deadline(4))))
             except NoAnswer:
@@ -136,16 +157,18 @@ class Custom(Continuous):
         if abs(mass - 1) > _TOLERANCE:
             if kind != "pdf":
                 raise InputError(f"the {kind} jumps by {1 - float(mass):.6g}; a Custom law must be continuous")
+            verb = "integrates" if certainly else "seems to integrate"
             gap = f"1 {'+' if mass > 1 else '−'} {abs(float(mass - 1)):.2g}"
             amount = f"{float(mass):.10g}" if abs(mass - 1) > 1e-8 else gap
-            raise InputError(f"the pdf integrates to {amount}, not 1; check its constant factor, and low and high")
+            raise InputError(f"the pdf {verb} to {amount}, not 1; check its constant factor, and low and high")
 
 
 def _derivative(cdf: sp.Expr, low: sp.Expr) -> sp.Expr:
     """SymPy writes (uᵖ)′ as p·uᵖ·u′/u, which is 0/0 at an end; merging the powers mends that."""
     x = sp.Dummy("x", positive=True) if low.is_nonnegative else X
     slope = sp.powsimp(sp.factor_terms(substitute(cdf, {X: x}).diff(x), clear=False), combine="exp")
-    if extent(slope)[0] < 80 and all(node.exp.is_Integer and abs(node.exp) < 6 for node in slope.atoms(sp.Pow)):
+    small = extent(slope)[0] < 80 and all(abs(n.p) + n.q < 10**6 for n in slope.atoms(sp.Rational))
+    if small and all(node.exp.is_Integer and abs(node.exp) < 6 for node in slope.atoms(sp.Pow)):
         exponentials = {node: sp.Dummy() for node in slope.atoms(sp.Function)}
         factored = sp.factor(slope.xreplace(exponentials)).xreplace({name: node for node, name in exponentials.items()})
         slope = min(slope, factored, key=extent)

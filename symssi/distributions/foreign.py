@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import sympy as sp
+
 from symssi.distributions.discrete import Lattice
 from symssi.distributions.law import LAWS, Law
 from symssi.errors import InputError
@@ -48,7 +50,7 @@ def _from_scipy(frozen: Any) -> Law:
 def _from_sympy(variable: Any) -> Law:
     distribution = getattr(getattr(variable, "pspace", None), "distribution", variable)
     family = _family(type(distribution).__name__.removesuffix("Distribution"), 1)
-    parameters = [exact(arg) if arg.is_scalar else arg for arg in distribution.args]
+    parameters = [exact(arg) if isinstance(arg, sp.Expr) else arg for arg in distribution.args]
     if issubclass(family, Lattice):
         count = len(family.positional)
         law = family(*parameters[:count]) if parameters[count:] in ([], [1, 0]) else None

@@ -5,11 +5,13 @@ from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
+import sympy as sp
 from scipy import special
 
 from symssi.distributions.continuous import Continuous, Transform, V
 from symssi.distributions.discrete import Discrete, Lattice
 from symssi.distributions.law import Law, X
+from symssi.errors import NoAnswer, clip
 from symssi.formulas.algebra import logarithm
 from symssi.numeric.balls import to_float
 from symssi.numeric.floats import to_numpy
@@ -57,6 +59,10 @@ class ContinuousVariates(Variates):
         if self.transform is not None:
             self.formula = to_numpy(self.transform.formula, [V])
             self.shapes = [to_float(shape) for shape in self.transform.shapes]
+        elif law.below.has(sp.Integral):
+            centre = np.array(self._centre)
+            if not abs(self.below(centre) + self.above(centre) - 1) < 1e-9:
+                raise NoAnswer(f"{clip(law)} is too narrow for its density to be integrated in floats; give its cdf")
 
     @cached_property
     def below(self) -> Callable[[Array], Array]:

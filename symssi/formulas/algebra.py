@@ -60,6 +60,18 @@ def occurrences(expr: sp.Basic) -> Counter[sp.Symbol]:
     return Counter(node for node in sp.preorder_traversal(expr) if node.is_Symbol)
 
 
+def own_parts(expr: sp.Basic, x: sp.Symbol) -> list[sp.Basic]:
+    """The largest subexpressions that depend on x alone."""
+    seen, queue, found = {expr}, [expr], []
+    for node in queue:
+        if isinstance(node, sp.Expr) and node.free_symbols == {x}:
+            found.append(node)
+        else:
+            queue += [arg for arg in node.args if arg not in seen and arg.has(x)]
+            seen.update(node.args)
+    return list(dict.fromkeys(found))
+
+
 def by_name(symbols: set[sp.Symbol]) -> list[sp.Symbol]:
     return sorted(symbols, key=lambda symbol: (symbol.name, symbol.sort_key()))
 

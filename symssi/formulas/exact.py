@@ -164,4 +164,8 @@ def standard_form(expr: sp.Expr) -> sp.Expr:
         first = above.args if isinstance(above, sp.Piecewise) else [(above, True)]
         return sp.Piecewise(*((value, sp.And(holds, condition)) for value, condition in first), *rest)
 
-    return expr.replace(lambda node: isinstance(node, (Where, Extreme)), convert)
+    # SymPy would pull a Piecewise out of an inner integral, and its variable with it; so there Where stays.
+    outer = expr.atoms(sp.Integral, sp.Sum)
+    inner = {part: sp.Dummy() for total in outer for part in total.function.atoms(sp.Integral, sp.Sum)}
+    converted = expr.xreplace(inner).replace(lambda node: isinstance(node, (Where, Extreme)), convert)
+    return converted.xreplace({name: part for part, name in inner.items()})

@@ -34,6 +34,21 @@ def integrate(
     return None if result.has(sp.nan, sp.zoo, sp.oo, -sp.oo) else elementary(result)
 
 
+def gamma_tails(density: sp.Expr, x: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:
+    """The CDF and survival function of a density of the form c·xᵃ·exp(−b·xᵏ) on the positive numbers."""
+    try:
+        (term,) = _terms(density, x)
+    except (_NoMatch, ValueError):
+        return None
+    found = None if term.bases else monomial(sp.factor_terms(-term.exponent), {x})
+    k = found[1].get(x) if found else None
+    if k is None or not (k.is_positive or k.is_negative):
+        return None
+    order, argument = sp.cancel((term.degree + 1) / k), sp.factor_terms(-term.exponent)
+    lower, upper = GammaP(order, argument), GammaQ(order, argument)
+    return (lower, upper) if k.is_positive else (upper, lower)
+
+
 def elementary(expr: sp.Expr) -> sp.Expr:
     """Incomplete gamma and beta functions of small whole order, as the finite sums that they are."""
 

@@ -145,7 +145,11 @@ class Forms:
 
     def meijer_g(self, ahead: int) -> sp.Expr:
         cursor, start = self.cursor, self.cursor.token()
-        orders = [int(token.text) for token in (cursor.token(k) for k in range(ahead)) if token.text.isdigit()]
+        orders = [
+            int(token.text)
+            for token in (cursor.token(k) for k in range(ahead))
+            if token.is_number and token.text.isdigit() and len(token.text) < 5
+        ]
         orders = orders if cursor.token(1).text == "_" else orders[2:] + orders[:2]
         cursor.place += ahead - (cursor.token(ahead - 1).text == "{")
         *groups, argument = self.groups()

@@ -207,8 +207,8 @@ def read_latex(source: str, symbols: Iterable[sp.Symbol]) -> sp.Expr:
     reader.skip_left_side()
     value = reader.sum()
     if token := reader.cursor.token().text:
-        remedy = (
-            "a claim holds one formula; give each side of an equation its own" if token == "=" else "check the brackets"
+        remedy = {"=": "a claim holds one formula, so leave out the left side", ",": "put conditions under assume"}.get(
+            token, "check the brackets"
         )
         raise reader.cursor.error(f"'{clip(token, 30)}' is left over; {remedy}")
     return value

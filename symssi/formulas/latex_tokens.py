@@ -13,8 +13,9 @@ _TOKEN = re.compile(
       | \\(?:begin|end)\s*\{(?:equation|align|aligned|split|gather|gathered|multline|eqnarray|displaymath)\*?\}
       | \\(?:left|right|middle|[bB]igg?[lrm]?)(?![a-zA-Z])(?:\s*\.)?
       | \\(?:q?quad|displaystyle|textstyle|limits|nolimits|nonumber|notag|allowbreak|thinspace)(?![a-zA-Z]) )
+    | (?P<array>\\\{\s*\\begin\s*\{array\}\s*\{[lcr@{}\s]{1,12}?\}(?!\s*[lcr@}]))
     | \\(?P<environment>begin|end)\s*\{(?P<name>[a-zA-Z*]+)\}
-    | \\(?:operatorname\*?|mathrm|mathit|text|textrm|mbox)\s*\{(?P<word>(?:[\w\s,]|\\_)*)\}
+    | \\(?:operatorname\*?|mathrm|mathit|mathbb|text|textrm|mbox)\s*\{(?P<word>(?:[\w\s,.:;]|\\_)*)\}
     | \{\\rm\s+(?P<old_word>\w+)\}
     | \\[a-zA-Z]+ | \\. | [0-9]+(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+(?![0-9.]*\s*[a-zA-Z\\(^]))? | \.[0-9]+ | <= | >= | .
     """,
@@ -53,9 +54,11 @@ def tokens_of(source: str) -> list[Token]:
     spaced, arrays = False, 0
     for match in _TOKEN.finditer(source):
         text, word = match[0], match["word"] if match["word"] is not None else match["old_word"]
-        if match["environment"]:
-            arrays += 1 if match["environment"] == "begin" else -1
-            text = rf"\{match['environment']}{{{match['name'].removeprefix('d')}}}"
+        word = word if word is None else word.strip(" ,.:;")
+        if match["environment"] or match["array"]:  # an array behind a brace is a list of cases
+            arrays += -1 if match["environment"] == "end" else 1
+            name = (match["name"] or "array").removeprefix("d").replace("array", "cases")
+            text = rf"\{match['environment'] or 'begin'}{{{name}}}"
         if match["layout"] or (text in ("&", r"\\") and not arrays) or (word is not None and not word.strip()):
             spaced = True
             continue

@@ -10,7 +10,7 @@ from sympy.printing.precedence import PRECEDENCE, precedence
 from sympy.printing.str import StrPrinter
 
 from symssi.formulas.exact import standard_form
-from symssi.formulas.functions import Held
+from symssi.formulas.functions import Extreme, Held, Where
 from symssi.formulas.names import name_latex
 
 
@@ -29,16 +29,16 @@ def decimal_text(value: sp.Rational) -> str | None:
 def _with_decimals(expr: sp.Basic, always: bool) -> sp.Basic:
     """Floats, for printing only, of the numbers that were most likely typed as decimals: 526.8 and not 2634/5."""
 
-    def visit(node: sp.Basic) -> sp.Basic:
+    def visit(node: sp.Basic, factor: bool = False) -> sp.Basic:
         held = isinstance(node, Held)
         value = node.args[0] if held else node
         if value.is_Rational:
-            typed = held or always or (value.q % 5 == 0 and abs(value.p) != 1) or abs(value.p) > 20
+            typed = held or always or (value.q % 5 == 0 and abs(value.p) != 1) or (abs(value.p) > 20 and not factor)
             digits = decimal_text(value) if typed and not value.is_Integer else None
             return value if digits is None else sp.Float(digits, max(15, len(digits)))
         if isinstance(node, (sp.meijerg, sp.hyper)) or not node.args:
             return node
-        args = [visit(arg) for arg in node.args]
+        args = [visit(arg, node.is_Mul) for arg in node.args]
         if node.is_Pow and node.exp.is_Rational and node.exp.q == 2 and not always:
             args[1] = node.exp
         if all(new is old for new, old in zip(args, node.args, strict=True)):
@@ -108,6 +108,12 @@ class _Latex(LatexPrinter):
     def _print_BetaI(self, expr: sp.Expr, exp: str | None = None) -> str:
         return self._call(f"I_{{{self._print(expr.args[0])}}}", expr.args[1:], exp)
 
+    def _print_Where(self, expr: sp.Expr, exp: str | None = None) -> str:
+        text = rf"\left({self._print(standard_form(expr))}\right)"
+        return text if exp is None else f"{text}^{{{exp}}}"
+
+    _print_Least = _print_Greatest = _print_Where
+
     def _print_WeibullShape(self, expr: sp.Expr, exp: str | None = None) -> str:
         return self._call(r"\operatorname{shape}", expr.args, exp)
 
@@ -149,6 +155,8 @@ class _Text(StrPrinter):
         return "exp(1)"
 
     def _print_Function(self, expr: sp.Expr) -> str:
+        if isinstance(expr, (Where, Extreme)):
+            return self._print(standard_form(expr))
         names = {"GammaP": "gamma_p", "GammaQ": "gamma_q", "BetaI": "beta_i", "PhiInverse": "Phi_inverse", "Abs": "abs"}
         return f"{names.get(expr.func.__name__, expr.func.__name__)}({self.stringify(expr.args, ', ')})"
 

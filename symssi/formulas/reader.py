@@ -30,7 +30,7 @@ list: "[" (comparison ("," comparison)* ","?)? "]"
 
 // A list of plain numbers is one token, since a law may hold thousands.
 NUMBERS.2: /\[(\s*+-?+\d++(\.\d++)?+([eE][+-]?\d++)?+\s*+,)++\s*+-?+\d++(\.\d++)?+([eE][+-]?\d++)?+\s*+\]/
-NUMBER: /(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?/
+NUMBER: /(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?%?/
 NAME: /[^\W\d]\w*/
 STRING: /'[^']*'|"[^"]*"/
 RELATION: "<=" | ">=" | "<" | ">"
@@ -196,7 +196,7 @@ class _Builder:
 
     def token(self, token: lark.Token) -> Any:
         if token.type == "NUMBER":
-            return number(token)
+            return number(token[:-1]) / 100 if token.endswith("%") else number(token)
         if token.type == "NUMBERS":
             return [number(part) for part in token[1:-1].split(",")]
         if token.type == "STRING":

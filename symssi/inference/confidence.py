@@ -6,7 +6,7 @@ from decimal import Decimal
 import numpy as np
 import sympy as sp
 from scipy.optimize import brentq
-from scipy.special import expit, fdtri, logit, ndtri
+from scipy.special import betaincinv, expit, fdtri, logit, ndtri
 
 from symssi.distributions.exponential import Exponential
 from symssi.errors import NoAnswer, NotApplicable
@@ -80,11 +80,15 @@ def _one_sample(data: Resolved, levels: Array, options: Options) -> Limits:
     )
     columns = [np.tile(values, rows), *np.repeat(draws[:rows], count, axis=0).T]
     fails = chances(problem, [point, *symbols], columns)[1].reshape(rows, count)
+    if not symbols and np.isin(fails, (0, 1)).all():
+        seen = fails.sum() + (levels > 0.5)
+        limits = np.where(seen > count, 1, np.nan_to_num(betaincinv(seen, count + 1 - seen, levels)))
+        return logit(limits), "exact, from the binomial law of the count of failures", 9
     bounds = []
     for draw in range(_DRAWS if count < 20_000 else 400):
         weights = rng.dirichlet(np.ones(count + 1))
         bounds.append(weights[1:] @ fails[draw % rows] + np.array([0, weights[0]]))
-    limits = [np.quantile(np.array(bounds)[:, int(level > 0.5)], level) for level in levels]
+    limits = np.array([np.quantile(np.array(bounds)[:, int(level > 0.5)], level) for level in levels])
     return logit(limits), "distribution-free, from uniform spacings" + " and generalised pivots" * bool(symbols), 3
 
 
@@ -109,6 +113,7 @@ def _limits(data: Resolved, result: Result, levels: Array, options: Options) -> 
 
 def interval(data: Resolved, result: Result, level: float, options: Options) -> Record:
     odds, method, digits = _limits(data, result, np.array([(1 + level) / 2, (1 - level) / 2, level]), options)
+    odds = np.where(np.abs(odds) > 700, np.sign(odds) * np.inf, odds)  # beyond floats
 
     def reliability(value: float) -> Number:
         smaller = from_float(expit(-abs(value)), digits)

@@ -53,11 +53,14 @@ class Fit:
 
 
 def _check_data(source: Fitted) -> None:
-    needed, observed = len(free_names(source)) + 1, len(source.data) - sum(source.censored)
+    needed, observed = len(free_names(source)), len(source.data) - sum(source.censored)
     if source.data and not observed:
         raise InputError(f"all {len(source.data)} points are censored; a fit needs at least {needed} that are not")
-    if observed < needed:
-        raise InputError(f"too few points: {observed} uncensored, and this fit needs at least {needed}")
+    if observed < needed or len(source.data) <= needed:
+        raise InputError(
+            f"too few points: {len(source.data)}, {observed} of them uncensored; "
+            f"this fit needs {needed + 1}, {needed} of them uncensored"
+        )
     if len(set(source.data)) == 1:
         raise InputError(
             f"all {len(source.data)} points are equal ({shown(source.data[0])}); "

@@ -20,7 +20,7 @@ from symssi.numeric.digits import Number, certain, ends, rounded
 from symssi.symbolic.domain import scales_of, whole_symbols
 
 _OCTAVES = (0.1, 0.5, 1, 2, 3, 5, 7, 10, 14, 20, 28, 40, 60)
-_SEARCH_DIGITS = 6
+_SEARCH_DIGITS, _PEAK_STEPS = 6, 30
 _TIMEOUTS = 6  # a search may take this many times the limit for one result
 
 
@@ -108,18 +108,45 @@ class _Search:
                 return
             last = trial
 
+    def peak(self, side: int) -> _Trial:
+        """Close in on the best trial: the walk may step over a narrow peak of R, as when a tolerance is centred."""
+        for _ in range(_PEAK_STEPS):
+            tried = sorted({trial.x: trial for trial in self.trials}.values(), key=lambda trial: trial.x)
+            place = min(range(len(tried)), key=lambda i: side * tried[i].gap.mid())
+            best = tried[place]
+            if (
+                best.meets == (side > 0)
+                or place in (0, len(tried) - 1)
+                or self.deadline.remaining < self.options.timeout
+            ):
+                break
+            far = max(tried[place - 1], tried[place + 1], key=lambda trial: abs(trial.x - best.x))
+            if not self.at(rounded(best.x + (far.x - best.x) * Decimal("0.382"), 12)):
+                break
+        return best
+
     def bracket(self) -> tuple[_Trial, _Trial]:
         start = self.start()
         up, down = ([rounded(start.x * Decimal(2 ** (way * k)), 6) for k in _OCTAVES] for way in (1, -1))
         probe = self.at(up[0])
-        down.append(Decimal(0))
+        down.append(Number(0))
         paths = [up, down] if probe and probe.miss < start.miss else [down, up]
         for path in [*paths, [-value for value in [*down[-2::-3], *up]]]:
             nearest_zero = min(self.trials, key=lambda trial: abs(trial.x))
             for first, second in self.walk(start if path in paths else nearest_zero, path):
                 if first.meets != second.meets:
                     return (first, second) if first.meets else (second, first)
-        best = min(self.trials, key=lambda trial: trial.gap.mid() * (-1 if start.meets else 1))
+        best = self.peak(-1 if start.meets else 1)
+        if best.meets != start.meets:
+            other = min(
+                (
+                    trial
+                    for trial in self.trials
+                    if trial.meets == start.meets and (trial.x < best.x) == (start.x < best.x)
+                ),
+                key=lambda trial: abs(trial.x - best.x),
+            )
+            return (best, other) if best.meets else (other, best)
         value = certain(as_ball(best.found.reliability), 10)[0]
         if start.meets:
             raise NoAnswer(
@@ -127,7 +154,7 @@ class _Search:
                 f"the lowest R found is {value}, at {self.x.name} = {Number(best.x)}"
             )
         raise NoAnswer(
-            f"the target is unreachable by {self.x.name}: the best R found is {value}, "
+            f"the target seems unreachable by {self.x.name}: the best R found is {value}, "
             f"at {self.x.name} = {Number(best.x)}; change another parameter"
         )
 

@@ -20,6 +20,7 @@ from symssi.numeric.balls import to_float
 from symssi.numeric.cubature import MOST_DIMENSIONS, cubature, with_float_errors
 from symssi.numeric.deadline import Deadline
 from symssi.numeric.digits import from_float
+from symssi.numeric.features import hidden_spans
 from symssi.numeric.floats import to_numpy
 from symssi.numeric.panels import RunningIntegrals, integrate_panels, normal_average
 from symssi.numeric.reference import to_mpmath
@@ -108,12 +109,12 @@ class FloatHazard:
                     raise NoAnswer("the hazard loses its digits in floats, as mpmath shows; ask for 13 digits or more")
 
 
-def panel_edges(clocks: Array) -> Array:
-    return (
-        np.union1d(clocks, np.linspace(0, clocks.max(), 1 + _LEAST_PANELS))
-        if len(clocks) < 50
-        else np.union1d(clocks, [0])
-    )
+def panel_edges(hazard: Hazard, clocks: Array) -> tuple[Array, bool]:
+    """They hold the clocks, and a point in each burst of the rate or the load; and whether there is such a burst."""
+    even = np.linspace(0, clocks.max(), 1 + _LEAST_PANELS)
+    bursts = hidden_spans(sp.Tuple(hazard.rate, hazard.breaks), CLOCK, even.tolist())
+    marks = [point for low, high in bursts for point in (low, (low + high) / 2, high)]
+    return np.unique(np.concatenate([clocks, even if len(clocks) < 50 or bursts else [0], marks])), bool(bursts)
 
 
 def curve(hazard: Hazard, times: Sequence[sp.Expr], options: Options) -> list[Estimate]:
@@ -127,8 +128,10 @@ def curve(hazard: Hazard, times: Sequence[sp.Expr], options: Options) -> list[Es
     tolerance = max(options.tolerance, 1e-12)
     rate = FloatHazard(hazard, [*space.variables, *tables], tolerance / 30, options.deadline)
     clocks = np.array(list(map(to_float, times))) ** (1 / hazard.order)
-    edges, count = panel_edges(clocks), len(times)
-    integrate = partial(rate.summed_densely, RunningIntegrals(edges[1:])) if count > _DENSE else rate.summed
+    (edges, bursts), count = panel_edges(hazard, clocks), len(times)
+    integrate = (
+        partial(rate.summed_densely, RunningIntegrals(edges[1:])) if count > _DENSE and not bursts else rate.summed
+    )
     places = np.searchsorted(edges, clocks) - 1
     choices = [[(to_float(x), to_float(p / law.mass)) for x, p in finite_table(law).terms] for law in tables.values()]
     cases = [([x for x, _ in case], math.prod(p for _, p in case)) for case in itertools.product(*choices)]
@@ -148,7 +151,15 @@ def curve(hazard: Hazard, times: Sequence[sp.Expr], options: Options) -> list[Es
     rate.spot_check(np.unique(clocks[[0, count // 2, -1]]), [*middle, *cases[0][0]])
     value, error = (
         part.reshape(4, count)
-        for part in cubature(outputs, space.size, 4 * count, tolerance / 2, options.deadline, 2 * count)
+        for part in cubature(
+            outputs,
+            space.size,
+            4 * count,
+            tolerance / 2,
+            options.deadline,
+            2 * count,
+            marks=space.narrow_spans(rate.formula),
+        )
     )
     if not np.isfinite(value).all():
         raise NoAnswer("the hazard is not finite at some times")

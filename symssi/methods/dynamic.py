@@ -17,7 +17,16 @@ from symssi.methods.options import Options
 from symssi.models.problem import RUNNING_TIME, Problem
 from symssi.numeric.balls import ball
 from symssi.numeric.intervals import Interval, to_interval
-from symssi.symbolic.hazard import CLOCK, Hazard, at_instant, check_rate, enclose_life, shocks_of, standardised
+from symssi.symbolic.hazard import (
+    CLOCK,
+    Hazard,
+    at_instant,
+    check_rate,
+    enclose_life,
+    shocks_of,
+    standardised,
+    with_last_values,
+)
 from symssi.symbolic.reduction import Reduction
 
 UNTRIED = Estimate("closed-form", "exact", Fraction(1), Fraction(0))
@@ -98,5 +107,7 @@ def run(problem: Problem, options: Options) -> Estimate:
 
         found = shock_sampling.simulate(problem, options)
     else:
-        found = auto.best_of(_routes(Hazard.of(problem), options))
+        finite, beyond = with_last_values(problem)
+        found = auto.best_of(_routes(Hazard.of(finite), options))
+        found = found if beyond.is_zero() else found.widened(beyond)
     return found.warned(*working_load_warning(problem, found))

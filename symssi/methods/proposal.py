@@ -1,5 +1,6 @@
 """Where to draw from for a rare event: a mixture of normal laws around every design point, adapted to the integrand."""
 
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -100,6 +101,13 @@ def _first_guess(space: Space, g: sp.Expr, size: int, rng: np.random.Generator, 
         parts.append(_clusters(descend(rng, function, space.size, deadline.share(0.2))[1][:size]))
     except NoAnswer:
         parts.append(Proposal(np.ones(1), np.zeros((1, size)), np.full((1, size), 1 + 2 / size**0.5)))
+    anchors = [np.zeros(size), *(point.u[:size] for point in points[:1])]
+    narrow = [(place, span) for place, spans in enumerate(space.narrow_spans(g)[:size]) for span in spans[:20]]
+    for (place, (beside, inside)), anchor in itertools.product(narrow, anchors):
+        axis = np.arange(size) == place
+        parts.append(
+            Proposal(np.ones(1), np.where(axis, inside, anchor)[None], np.where(axis, abs(inside - beside), 1)[None])
+        )
     return Proposal.mixed(*((1 / len(parts), part) for part in parts))
 
 
@@ -113,7 +121,9 @@ def _adapted(current: Proposal, u: Array, weights: Array) -> Proposal:
     variances = claims @ (u * u).T / mass[:, None] - means**2
     noise = noise * np.maximum(1, variances.mean(1, keepdims=True))
     means = current.means + _pooled(means - current.means, noise)
-    variances = np.clip(_pooled(variances, 4 * noise), 0.6, 9)  # below 1/2, the weights have no finite variance
+    variances = np.clip(
+        _pooled(variances, 4 * noise), np.minimum(0.6, current.spreads**2), 9
+    )  # below 1/2, the weights have no finite variance
     spreads = np.sqrt(trust * variances + (1 - trust) * current.spreads**2)
     shares = mass / mass.sum() + 1e-3 / len(mass)
     return Proposal(shares / shares.sum(), trust * means + (1 - trust) * current.means, spreads)

@@ -24,10 +24,17 @@ def from_reduction(reduction: Reduction, options: Options) -> Estimate:
         )
     sides = [summed(reduction.side(side), {x: problem.laws[x] for x in reduction.discrete}) for side in (False, True)]
     sampler = Sobol(reduction, options)
-    weight = Space(problem, continuous).function(sides[sampler.failure])
+    space = Space(problem, continuous)
+    weight, marks = space.function(sides[sampler.failure]), space.narrow_spans(sides[sampler.failure])
     budget = _POINTS_A_SECOND * options.timeout
     (value,), (error,) = cubature(
-        lambda u: weight(u)[..., None], len(continuous), 1, options.tolerance, options.deadline, most=budget
+        lambda u: weight(u)[..., None],
+        len(continuous),
+        1,
+        options.tolerance,
+        options.deadline,
+        most=budget,
+        marks=marks,
     )
     ball = with_float_errors(value, error, bool(problem.links))
     # A rule can step over a narrow region, but the sampler is sent there by the design points.

@@ -110,10 +110,16 @@ class _Tally:
 
 
 def _sizes(sampler: Sampler, samples: int | None) -> Iterator[int]:
-    if samples is None:
-        return itertools.repeat(sampler.block_size)
-    count = min(samples, max(sampler.least_blocks, math.ceil(samples / sampler.block_size)))
-    return (samples // count + (k < samples % count) for k in range(count))
+    if sampler.least_blocks == 1:  # plain counts may come in blocks of any size, and small first ones show the course
+        done = 0
+        while done != samples:
+            yield (size := min(max(100, done), sampler.block_size, samples - done if samples else sampler.block_size))
+            done += size
+    elif samples is None:
+        yield from itertools.repeat(sampler.block_size)
+    else:
+        count = min(samples, max(sampler.least_blocks, math.ceil(samples / sampler.block_size)))
+        yield from (samples // count + (k < samples % count) for k in range(count))
 
 
 def _blocks(sampler: Sampler, options: Options) -> Generator[tuple[int, float], None, None]:

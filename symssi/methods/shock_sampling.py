@@ -105,7 +105,7 @@ class OverFixed(Sobol):
         space = Space(self.reduction.problem, self.reduction.kept)
         rate, edges = (
             FloatHazard(self.hazard, space.variables, 1e-6, Deadline()),
-            panel_edges(np.array([to_float(self.hazard.end)])),
+            panel_edges(self.hazard, np.array([to_float(self.hazard.end)]))[0],
         )
 
         def weight(u: Array) -> Array:

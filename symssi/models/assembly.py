@@ -60,11 +60,14 @@ def _name_draws(entries: Entries) -> tuple[dict[sp.Dummy, sp.Symbol], dict[sp.Sy
     keyed = [*((x.name, entry) for x, entry in entries.definitions.items()), *entries.sides.items()]
     parts = [part for _, entry in keyed for part in (entry.formula, *entry.draws.values())]
     taken = {x.name for x in entries.definitions} | {x.name for part in parts for x in part.free_symbols}
-    names, laws, labels = {}, {}, {}
+    names: dict[sp.Dummy, sp.Symbol] = {}
+    laws, labels = {}, {}
     for place, (key, entry) in enumerate(keyed):
         is_side = place >= len(entries.definitions)
         stem = _LETTERS.get(key, "W") if is_side else key
         for count, (draw, law) in enumerate(entry.draws.items(), 1):
+            if draw in names:
+                continue
             name = stem
             if is_side or entry.formula != draw:
                 numbered = (f"{stem}_{k}" for k in itertools.count(1))

@@ -33,6 +33,7 @@ class EntryReader:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.notes: list[str] = []
+        self.named_draws: dict[sp.Expr, sp.Dummy] = {}  # a sympy.stats variable is one draw, wherever it stands
 
     def read(self, key: str, value: Any) -> Entry:
         if isinstance(value, Entry):
@@ -48,6 +49,10 @@ class EntryReader:
             return x
 
         with located(key):
+            for variable in sp.ordered(value.atoms(sp.Expr) if isinstance(value, sp.Expr) else ()):
+                if type(variable).__name__ == "RandomSymbol" and (law := as_law(variable)):
+                    draws[x := self.named_draws.setdefault(variable, sp.Dummy(real=True))] = law
+                    value = value.xreplace({variable: x})
             if isinstance(value, Mapping):
                 raise InputError('write a law as text in quotes, such as "Normal(mean=100, sd=10)"')
             formula = expression(value, Vocabulary(LAW_CALLS, draw))

@@ -65,7 +65,10 @@ def _group(table: Table, group: str, notes: list[str]) -> Table:
     wanted = folded(group)
     if wanted not in first_rows:
         raise InputError(f"no row has the group '{clip(group)}'; {suggest(group, first_rows)}")
-    for near in difflib.get_close_matches(wanted, list(first_rows)[:1000], cutoff=0.8):
+    known = list(first_rows)[:1000]
+    for near in sorted(
+        {*difflib.get_close_matches(wanted, known, cutoff=0.8), *(label for label in known if wanted in label)}
+    ):
         if near != wanted and sum(label == near for _, label in labels) <= 2:
             notes.append(f"row {first_rows[near]} has the group '{clip(near)}', so it is not in '{clip(group)}'")
     return replace(table, rows=[row for row, (_, label) in zip(table.rows, labels, strict=True) if label == wanted])

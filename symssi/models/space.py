@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from symssi.distributions.continuous import Continuous
 from symssi.distributions.variates import variates
 from symssi.formulas.functions import Extreme
 from symssi.models import copula
 from symssi.models.problem import Problem, score_of
+from symssi.numeric.features import hidden_spans
 from symssi.numeric.floats import to_numpy
 
 Array = np.ndarray
@@ -58,6 +60,15 @@ class Space:
         """The expression as a function of points."""
         compiled = to_numpy(expr, self.symbols)
         return lambda u: compiled(*self.values(u))
+
+    def narrow_spans(self, expr: sp.Expr) -> list[list[tuple[float, float]]]:
+        """For each variable, pairs of coordinates: one beside a narrow feature of the expression, and one in it."""
+        found = []
+        for place, (x, law) in enumerate(zip(self.variables, self.variates, strict=True)):
+            plain = isinstance(self.problem.laws[x], Continuous) and place not in self.linked
+            spans = hidden_spans(expr, x, law.from_normal(np.arange(-8.0, 9, 2)).tolist()) if plain else []
+            found.append([tuple(law.to_normal(np.array([low, (low + high) / 2])).tolist()) for low, high in spans])
+        return found
 
     def indicator(self, given: Sequence[sp.Symbol] = ()) -> Callable[..., Array]:
         """Of `values` and then of the `given` symbols: true at a failure, and NaN where the limit state is undefined.

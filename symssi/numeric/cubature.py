@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import reduce
 
 import numpy as np
@@ -78,22 +78,29 @@ def cubature(
     deadline: Deadline,
     watched: int | None = None,
     most: float = np.inf,
+    marks: Sequence[Sequence[tuple[float, float]]] = (),
 ) -> tuple[Array, Array]:
     """E[function(U)] and its error, refined until the first `watched` outputs are within the relative tolerance.
 
     Those are taken to be at most about 1 in size: a box not yet visited counts with its whole probability as error.
-    It stops early at the deadline, or after `most` points.
+    It stops early at the deadline, or after `most` points. Boxes end at each variable's `marks`, so that a node
+    falls there.
     """
     if dimensions == 0:
         return function([]).reshape(outputs), np.zeros(outputs)
     watched = watched or outputs
     rules = _Rules(function, dimensions, outputs, watched, deadline)
-    corners = np.array(list(itertools.product(range(len(NORMAL_EDGES) - 1), repeat=dimensions)))
-    low, high = NORMAL_EDGES[corners], NORMAL_EDGES[corners + 1]
+    extra = [[u for pair in own for u in pair] for own in marks or [()] * dimensions]
+    edges = [np.union1d(NORMAL_EDGES, own) for own in extra]
+    if math.prod(map(len, edges)) > 10**6:
+        raise NoAnswer("the formula has more narrow features than quadrature can resolve")
+    low, high = (
+        np.array(list(itertools.product(*(own[part] for own in edges)))) for part in (slice(-1), slice(1, None))
+    )
     mass = np.abs(ndtr(-np.abs(low)) - ndtr(-np.abs(high))).prod(1)
     waiting = np.argsort(-mass)
     far_low, far_high, far_mass = low[waiting], high[waiting], mass[waiting]
-    visited = int((far_mass > 1e-3).sum())
+    visited = max(1, int((far_mass > 1e-3).sum()))
     low, high = far_low[:visited], far_high[:visited]
     value, error, axis = rules.boxes(low, high)
     while True:

@@ -12,7 +12,7 @@ from flint import arb
 from mpmath import mp, mpf
 
 from symssi.errors import NoAnswer
-from symssi.numeric.deadline import Deadline
+from symssi.numeric.deadline import Deadline, OutOfTime
 from symssi.numeric.reference import to_mpmath
 from symssi.numeric.segments import DISTANCE, Expectation, stretches
 
@@ -78,7 +78,8 @@ class _Ray:
                 w = mpmath.exp(start + (stop - start) * t)
                 return self.weight.__wrapped__(w) * self.density.__wrapped__(w) * w * (stop - start) / scale
 
-        with mp.workprec(max(30, min(working, int(mpmath.mag(scale / tolerance)) + 10))):
+        # Whole words, because mpmath works out the nodes anew for each precision.
+        with mp.workprec(min(working, 32 * max(1, (int(mpmath.mag(scale / tolerance)) + 41) // 32))):
             degree = max(4, (mp.prec // 4).bit_length())
             gauss, error = mpmath.quad(integrand, [0, 1], method="gauss-legendre", error=True, maxdegree=degree)
             if error * scale > tolerance:
@@ -224,8 +225,10 @@ def constant(expr: sp.Expr, digits: int) -> tuple[Any, Any]:
         with mp.workdps(digits + extra):
             try:
                 value = to_mpmath(expr, [])()
-            except (ArithmeticError, TypeError, ValueError, mpmath.libmp.NoConvergence) as failure:
-                if isinstance(failure, NoAnswer) or extra >= 100:
+            except OutOfTime:
+                raise
+            except (ArithmeticError, TypeError, ValueError, mpmath.libmp.NoConvergence):
+                if extra >= 100:
                     raise NoAnswer("mpmath finds no value there") from None
                 continue
             if mpmath.im(value) and extra < 100:  # it may be a rounding error

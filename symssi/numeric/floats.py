@@ -88,19 +88,14 @@ class Floats(Backend):
         return np.where(np.isnan(switch), np.nan, chosen) if np.isnan(switch).any() else chosen
 
     def other(self, node: sp.Expr, variables: list[sp.Symbol]) -> Callable[..., Any]:
-        if not isinstance(node, sp.Integral) or len(node.limits) > 1 or node.has(sp.I):
-            return _pointwise(to_mpmath(node, variables))
-        x, low, high = node.limits[0]
+        x, low, high = node.limits[0] if isinstance(node, sp.Integral) else (None, sp.nan, sp.nan)
         if x == TAIL and node.function.free_symbols == {x} and low.is_number != high.is_number:
             tail, moving = (
                 _tail(node.function, x, *((low, True) if low.is_number else (high, False))),
                 to_numpy(high if low.is_number else low, variables),
             )
             return lambda *values: tail(moving(*values))
-        from scipy.integrate import tanhsinh
-
-        integrand, ends = to_numpy(node.function, [x, *variables]), to_numpy(sp.Tuple(low, high), variables)
-        return lambda *values: tanhsinh(integrand, *ends(*values), args=values, rtol=1e-13, minlevel=4).integral
+        return _pointwise(to_mpmath(node, variables))
 
 
 def to_numpy(expr: sp.Basic, variables: Sequence[sp.Symbol]) -> Callable[..., Any]:

@@ -10,6 +10,7 @@ import sympy as sp
 from flint import acb, arb, ctx
 
 from symssi.errors import NotApplicable
+from symssi.formulas.algebra import own_parts
 from symssi.formulas.exact import substitute
 from symssi.numeric.balls import ball, to_analytic, to_arb
 from symssi.numeric.deadline import Deadline
@@ -43,17 +44,11 @@ def interval_integral(node: sp.Integral, variables: list[sp.Symbol]) -> Callable
     return lambda *values: sum((function(span, *values) * width for span, width in cells), Interval(ZERO))
 
 
-def _own_parts(expr: sp.Basic, x: sp.Symbol) -> list[sp.Basic]:
-    if expr.free_symbols == {x}:
-        return [expr]
-    return list(dict.fromkeys(part for arg in expr.args if arg.has(x) for part in _own_parts(arg, x)))
-
-
 def analytic_integral(node: sp.Integral, variables: list[sp.Symbol], deadline: Deadline) -> Callable[..., acb]:
     """A rough ball only: it serves to bound an outer integrand on its ellipse."""
     x, low, high = _parts(node)
     # What depends on x alone needs no analyticity, only a real range, and that is the same at every call.
-    own = {part: sp.Dummy(real=True) for part in _own_parts(node.function, x)}
+    own = {part: sp.Dummy(real=True) for part in own_parts(node.function, x)}
     function = to_analytic(substitute(node.function, own), [*own.values(), *variables], deadline)
     ranges = to_interval(sp.Tuple(*own), [x])
 

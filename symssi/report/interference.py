@@ -1,6 +1,7 @@
 """The picture of strength against stress."""
 
 from collections.abc import Sequence
+from decimal import ROUND_HALF_UP
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from symssi.methods.result import Result
 from symssi.models.problem import Problem
 from symssi.models.space import Array, Space
 from symssi.numeric.deadline import Deadline
+from symssi.numeric.digits import rounded
 from symssi.numeric.floats import to_numpy
 from symssi.report.plots import COLOURS, condition_bars, convergence, label, panels
 from symssi.symbolic.discrete import ugf_of
@@ -44,7 +46,7 @@ class _Side:
     def density(self, x: Array) -> Array:
         if isinstance(self.law, Continuous):
             return np.nan_to_num(np.exp(variates(self.law).log_density(x)), posinf=0)
-        counts, edges = np.histogram(self.draws, 70, self.span)
+        counts, edges = np.histogram(self.draws, 140, np.array(self.span) + np.diff(self.span) * [-0.5, 0.5])
         return np.interp(x, (edges[1:] + edges[:-1]) / 2, counts / len(self.draws) / np.diff(edges), left=0, right=0)
 
 
@@ -110,7 +112,7 @@ def overview(problems: Sequence[Problem], results: Sequence[Result], has_sides: 
     for axis, (problem, result) in zip(axes, shown, strict=False):
         _interference(axis, problem, has_sides)
         place = f"{result.case['condition']}: " if "condition" in result.case else ""
-        axis.set_title(label(f"{place}Pf = {result.failure_probability:.3g}"))
+        axis.set_title(label(f"{place}Pf = {rounded(result.failure_probability, 3, ROUND_HALF_UP)}"))
     if len(results) > 1:
         condition_bars(axes[-1], results)
     elif extra:

@@ -36,9 +36,9 @@ def _column(results: Sequence[Result], key: str) -> np.ndarray:
     return np.array([np.nan if (value := getattr(result, key)) is None else float(value) for result in results])
 
 
-def _logarithmic(axis: Any, values: np.ndarray) -> None:
+def _logarithmic(axis: Any, values: np.ndarray, zeros: str = "mask") -> None:
     if (positive := values[values > 0]).size and positive.max() > 30 * positive.min():
-        axis.set_yscale("log", nonpositive="mask")
+        axis.set_yscale("log", nonpositive=zeros)
 
 
 def swept_name(results: Sequence[Result]) -> str | None:
@@ -92,7 +92,8 @@ def curves(results: Sequence[Result], title: str, truths: Sequence[Result] = ())
                 )
             continue
         for axis, key in zip(axes, keys, strict=True):
-            axis.plot(x, y := _column(chosen, key), label=label(group), **style)
+            name_in_legend = group or "recurrence" * (chosen[-1].method == "recurrence")
+            axis.plot(x, y := _column(chosen, key), label=label(name_in_legend), **style)
             if chosen[-1].accuracy == "statistical" and key != "failure_rate":
                 axis.errorbar(
                     x, y, np.minimum(_column(chosen, "error"), y), linestyle="none", color=style["color"], capsize=2
@@ -114,7 +115,7 @@ def curves(results: Sequence[Result], title: str, truths: Sequence[Result] = ())
         low, high = axes[0].get_ylim()
         axes[0].set_ylim(max(low, -0.25), min(high, 1.25))
     if len(groups) <= 14 and axes[0].get_legend_handles_labels()[1]:
-        axes[0].legend(frameon=False)
+        figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
     return figure
 
 
@@ -131,7 +132,7 @@ def condition_bars(axis: Any, results: Sequence[Result]) -> None:
     axis.set(ylabel="Pf", title="Pf under each condition")
     axis.tick_params(axis="x", labelrotation=45 * (len(results) > 4))
     axis.grid(False, axis="x")
-    _logarithmic(axis, values)
+    _logarithmic(axis, values, zeros="clip")
 
 
 def convergence(axis: Any, result: Result) -> None:
@@ -141,7 +142,10 @@ def convergence(axis: Any, result: Result) -> None:
     axis.fill_between(draws, np.maximum(values - errors, 0), values + errors, alpha=0.2, label="95% interval")
     axis.plot(draws, values, marker=".", label="estimate")
     axis.set(xscale="log", xlabel="samples", ylabel="Pf", title=f"{result.method}: the estimate as it ran")
-    axis.set_ylim(max(0, values[-1] - 12 * errors[-1]), values[-1] + 12 * errors[-1])
+    axis.set_ylim(
+        max(0, values[-1] - 60 * errors[-1], (values - errors).min()),
+        min(1, values[-1] + 60 * errors[-1], (values + errors).max()),
+    )
     axis.legend(frameon=False)
 
 

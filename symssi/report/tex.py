@@ -12,7 +12,7 @@ from symssi.symbolic.layout import display_latex
 
 _PREAMBLE = r"""\documentclass[a4paper]{article}
 \usepackage[margin=2cm]{geometry}
-\usepackage{amsmath,amssymb,array,booktabs,graphicx,longtable}
+\usepackage{amsmath,amssymb,array,booktabs,graphicx}
 \allowdisplaybreaks
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{0.6em}
@@ -20,7 +20,8 @@ _PREAMBLE = r"""\documentclass[a4paper]{article}
 \begin{document}
 """
 _PAGE = 105  # characters in a row of a small table
-_ROWS_IN_A_BOX = 45
+_COLUMN = 45  # characters beyond which a cell is wrapped
+_ROWS_IN_A_BOX = 42
 
 
 def _breakable(text: str) -> str:
@@ -40,27 +41,22 @@ def _cell(value: Any) -> str:
     return "$" + (re.sub(r"(\d{10})(?=\d)", r"\1\\allowbreak{}", number) if len(number) > 50 else number) + "$"
 
 
-def _environment(name: str, columns: str, rows: str) -> str:
-    return f"\\begin{{{name}}}{'[l]' * (name == 'longtable')}{{{columns}}}\n{rows}\\bottomrule\n\\end{{{name}}}"
-
-
 def _table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
+    """In boxes of at most a page each. A longtable would need a second run of LaTeX to line up."""
     widths = [max(len(cell_text(value)) for value in column) + 3 for column in zip(header, *rows, strict=True)]
-    head = "\\toprule\n" + " & ".join(map(_cell, header)) + " \\\\\n\\midrule\n"
-    lines = [" & ".join(map(_cell, row)) + " \\\\\n" for row in rows]
-    if max(widths) > 45:
-        shares = [min(width, 45) + 4 for width in widths]
-        columns = "".join(
-            rf">{{\raggedright\arraybackslash}}p{{\dimexpr{share / sum(shares):.3f}\linewidth-2\tabcolsep}}"
-            for share in shares
-        )
-    elif sum(widths) > _PAGE:  # scaled to the page, one box a page
-        boxes = ("".join(lines[i : i + _ROWS_IN_A_BOX]) for i in range(0, len(lines), _ROWS_IN_A_BOX))
-        tables = (_environment("tabular", "l" * len(header), head + box) for box in boxes)
-        return "\n\n".join(rf"\resizebox{{\linewidth}}{{!}}{{{table}}}" for table in tables)
-    else:
-        columns = "l" * len(header)
-    return r"{\small" + _environment("longtable", columns, head + "\\endhead\n" + "".join(lines)) + "}"
+    columns, count = "l" * len(header), _ROWS_IN_A_BOX
+    if wrapped := max(widths) > _COLUMN:
+        shares = [min(width, _COLUMN) + 4 for width in widths]
+        sizes = (rf"\dimexpr{share / sum(shares):.3f}\linewidth-2\tabcolsep" for share in shares)
+        columns = "".join(rf">{{\raggedright\arraybackslash}}p{{{size}}}" for size in sizes)
+        count = max(1, count * 20 // max(widths))
+    head, *lines = (" & ".join(map(_cell, row)) + " \\\\\n" for row in (header, *rows))
+    boxes = []
+    for start in range(0, len(lines), count):
+        body = "".join(lines[start : start + count])
+        box = f"\\begin{{tabular}}{{{columns}}}\n\\toprule\n{head}\\midrule\n{body}\\bottomrule\n\\end{{tabular}}"
+        boxes.append(rf"\resizebox{{\linewidth}}{{!}}{{{box}}}" if sum(widths) > _PAGE and not wrapped else box)
+    return "{\\small\n" + "\n\n".join(boxes) + "\\par}"
 
 
 def _block(block: Block, pictures: list[str]) -> str:

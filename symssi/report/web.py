@@ -37,7 +37,8 @@ def _mathml(row: str) -> str:
         lambda match: rf"\text{{{re.sub('[<>&$]', ' ', match[1])}}}",
         row.replace(r"\operatorname", r"\mathrm"),
     )
-    return convert(row.removeprefix("&").replace(r"\bigl", "").replace(r"\bigr", ""))
+    markup = convert(row.removeprefix("&").replace(r"\bigl", "").replace(r"\bigr", ""))
+    return re.sub(r"<m[io]>(~|&#x0007E;)</m[io]>", "<mo>∼</mo>", markup)
 
 
 def _html_block(block: Block) -> str:

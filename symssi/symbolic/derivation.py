@@ -3,6 +3,7 @@
 import contextlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -31,6 +32,7 @@ from symssi.symbolic.verification import value_of
 
 METHODS = ("auto", "series-bounds", "moment-bounds")
 _MOST_SHOWN_LAWS = 12
+Solver = Callable[[str, Mapping[sp.Symbol, sp.Expr]], float]  # of a quantity's name and a point
 
 
 @dataclass(frozen=True, repr=False)
@@ -52,10 +54,11 @@ class Derivation:
     warnings: tuple[str, ...]
     _formulas: Formulas
     _symbols: tuple[sp.Symbol, ...]
+    _solver: Solver
 
     def lambdify(self, quantity: str = "reliability") -> Callable[..., Any]:
         """A vectorised function of the symbols, by keyword, for reliability, failure_probability, lower or upper."""
-        from symssi.symbolic.lambdified import lambdified
+        from symssi.symbolic.lambdified import by_keyword, of_formula, of_solver
 
         found = self._formulas
         choices = {"reliability": found.holds, "failure_probability": found.fails} | dict(
@@ -63,7 +66,11 @@ class Derivation:
         )
         if quantity not in choices:
             raise InputError(f"there is no quantity '{quantity}'; {suggest(quantity, choices)}")
-        return lambdified(choices[quantity], self._symbols, found.needs)
+        if self.closed_form:
+            chunk = of_formula(choices[quantity], self._symbols, is_probability=not found.bounds)
+        else:
+            chunk = of_solver(partial(self._solver, quantity), list(map(unsigned, self._symbols)))
+        return by_keyword(chunk, self._symbols, found.needs)
 
     def _conclusion(self) -> list[Step]:
         found = self._formulas
@@ -103,12 +110,16 @@ class Derivation:
         return f"<Derivation: R = {text(self.reliability)}>"
 
 
+def _custom_laws(problem: Problem) -> list[Custom]:
+    return [
+        law for x in problem.variables for law in (problem.laws[x], *problem.laws[x].parts) if isinstance(law, Custom)
+    ]
+
+
 def must_be_positive(problem: Problem) -> list[sp.Symbol]:
     """The symbols of Custom laws that give a law when all are positive, and none when that one is negative."""
     found = []
-    for law in (
-        law for x in problem.variables for law in (problem.laws[x], *problem.laws[x].parts) if isinstance(law, Custom)
-    ):
+    for law in _custom_laws(problem):
         symbols = by_name(law.free_symbols)
         known = {need.margin for need in requirements(problem)}
         if known >= set(symbols):
@@ -141,9 +152,12 @@ def _statement(problem: Problem) -> Step:
     laws = [(x, FOLLOWS, problem.laws[x]) for x in problem.variables[:_MOST_SHOWN_LAWS]]
     kind = "are linked by a Gaussian copula" if problem.links else "are independent"
     more = f" The first {len(laws)} of {len(problem.variables)} are shown." * (len(laws) < len(problem.variables))
+    more += " A Custom formula must be a law at the values that its symbols take." * any(
+        law.free_symbols for law in _custom_laws(problem)
+    )
     left = Words("p(t)", "p(t)") if problem.shocks else R
     return Step(
-        f"The model. Its variables {kind}.{more}" if len(laws) > 1 else "The model.",
+        "The model." + f" Its variables {kind}." * (len(laws) > 1) + more,
         (left, IS, *probability(event)),
         *laws,
     )
@@ -178,6 +192,7 @@ def derivation_of(
     deadline: Deadline,
     own: Mapping[str, sp.Symbol],
     case: Mapping[str, str],
+    solver: Solver,
 ) -> Derivation:
     inferred = must_be_positive(plain)
     problem, risks = made_total(signed(plain, inferred))
@@ -224,6 +239,7 @@ def derivation_of(
             found, needs=tuple(Requirement(substitute(n.margin, twins), n.strict, n.words) for n in needs)
         ),
         _symbols=tuple(problem.parameters),
+        _solver=solver,
     )
 
 

@@ -81,6 +81,19 @@ def by_rules(reductions: Sequence[Reduction], rules: Sequence[Rule], facts: Fact
     raise NotApplicable("no rule matches")
 
 
+def _twice(reduction: Reduction, inner: sp.Symbol, facts: Facts) -> Formulas:
+    """Two integrals, one after the other. In the first, the other variable is a parameter within its support."""
+    problem = reduction.problem
+    (outer,) = (x for x in reduction.continuous if x != inner)
+    within = facts
+    for gap in (outer - problem.laws[outer].low, problem.laws[outer].high - outer):
+        within = within if gap.has(sp.oo) else within.plus(gap)
+    given = replace(problem, laws={x: law for x, law in problem.laws.items() if x != outer})
+    first = by_rules([replace(reduction, problem=given)], RULES, within)
+    second = by_rules([replace(reduction, holds=first.holds, fails=first.fails)], RULES, facts)
+    return replace(second, steps=(_introduction(reduction), *first.steps[1:], *second.steps[1:]))
+
+
 def _direct(reduction: Reduction, facts: Facts) -> Formulas:
     sides = sp.Tuple(
         *(
@@ -142,6 +155,9 @@ def _candidates(reduction: Reduction, deadline: Deadline) -> Iterator[tuple[part
     if reductions:
         yield partial(by_rules, reductions, RULES, facts), 8
     yield partial(_by_meijer_g, problem), 4
+    if len(reduction.continuous) == 2 and not problem.links and not reduction.discrete:
+        for inner in reduction.continuous:
+            yield partial(_twice, reduction, inner, facts), 3
     if reductions:
         yield partial(by_rules, reductions[:1], [last_resort], facts), 4
 
@@ -164,7 +180,7 @@ def checked(problem: Problem, found: Formulas, oracle: Oracle, deadline: Deadlin
         agreed = 0
     if agreed:
         where = f"at {agreed} sets of parameters" if problem.parameters else "at these values"
-        return found.then(Step(f"The formula agrees with a rigorous numerical evaluation {where}."))
+        return found.then(Step(f"The formula agrees with quadrature {where}."))
     if not trusted:
         raise NotApplicable("a formula was found, but it could not be checked")
     return found

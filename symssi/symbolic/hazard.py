@@ -1,6 +1,7 @@
 """The hazard of a part under shocks, λ(t)·P(a shock breaks it), and the life that follows from it."""
 
 import contextlib
+import itertools
 import math
 from collections.abc import Collection
 from dataclasses import dataclass, replace
@@ -12,12 +13,13 @@ from flint import arb, ctx
 
 from symssi.distributions.beta import Beta
 from symssi.distributions.continuous import Continuous, V
+from symssi.distributions.discrete import Lattice
 from symssi.distributions.exponential import Exponential
 from symssi.distributions.gamma import Gamma
 from symssi.distributions.normal import Normal
 from symssi.distributions.uniform import Uniform
 from symssi.errors import InputError, NotApplicable, clip
-from symssi.formulas.algebra import nodes
+from symssi.formulas.algebra import linear, nodes
 from symssi.formulas.exact import power, release, substitute
 from symssi.formulas.functions import Where
 from symssi.formulas.integrals import integrate
@@ -27,7 +29,7 @@ from symssi.numeric.balls import ball, sharp_ball
 from symssi.numeric.deadline import Deadline
 from symssi.numeric.enclosure import enclose
 from symssi.numeric.intervals import Interval, to_interval
-from symssi.symbolic.evaluation import summed
+from symssi.symbolic.evaluation import FEW_CASES, endless_cuts, summed
 from symssi.symbolic.fold import fold
 from symssi.symbolic.piecewise import by_cases, smooth_segments
 from symssi.symbolic.reduction import Reduction, reduce
@@ -112,6 +114,30 @@ def expected_shocks(problem: Problem) -> arb:
     rate = substitute(shocks.rate, {x: problem.laws[x].mean for x in shocks.fixed if shocks.rate.has(x)})
     rates = (ball(substitute(rate, {RUNNING_TIME: shocks.horizon * k / 16})).abs_upper() for k in range(1, 17))
     return ball(shocks.horizon) * max(rates) if shocks.horizon != 0 else arb(0)
+
+
+def with_last_values(problem: Problem) -> tuple[Problem, arb]:
+    """With each count that has no last value cut far out, and a bound on what that changes in Pf."""
+    endless = {
+        x: law
+        for x in problem.variables
+        if isinstance(law := problem.laws[x], Lattice) and law.high is sp.oo and not law.free_symbols
+    }
+    rounds = itertools.takewhile(lambda found: math.prod(found[0].values()) < FEW_CASES, endless_cuts(endless))
+    cuts, tail = min(rounds, key=lambda found: found[1], default=({}, arb(0)))
+    if not cuts or tail > 1e-20:
+        return problem, arb(0)
+    laws = {**problem.laws, **{x: endless[x].table(last) for x, last in cuts.items()}}
+    # The rate is bounded over the whole life; a random one, by its mean if it is linear in the variables.
+    shocks = shocks_of(problem)
+    means = {x: problem.laws[x].mean for x in shocks.fixed if linear(shocks.rate, x) and x not in problem.correlated}
+    rate, end = substitute(shocks.rate, means), ball(shocks.horizon)
+    most = (
+        to_interval(rate, [RUNNING_TIME])(Interval(arb(0), end)).high
+        if rate.free_symbols <= {RUNNING_TIME}
+        else arb("inf")
+    )
+    return (replace(problem, laws=laws), tail * (1 + most * end)) if most.is_finite() else (problem, arb(0))
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ from symssi.numeric.floats import to_numpy
 from symssi.numeric.stable import stabilise
 from symssi.symbolic.verification import value_of
 
+Chunk = Callable[[list[np.ndarray]], np.ndarray]
 _CHUNK = 32768  # points at a time, so that the arrays stay in the processor's cache
 _CANCELLED = 1e-5  # of the terms' size: below it, fewer than 11 digits are left
 
@@ -46,12 +47,10 @@ def _precisely(expr: sp.Expr, symbols: Sequence[sp.Symbol], point: Sequence[floa
     raise NoAnswer(f"the formula has no value at {dict(zip(map(str, symbols), map(float, point), strict=True))}")
 
 
-def lambdified(expr: sp.Expr, symbols: Sequence[sp.Symbol], needs: Sequence[Requirement]) -> Callable[..., Any]:
-    names = [x.name for x in symbols]
+def of_formula(expr: sp.Expr, symbols: Sequence[sp.Symbol], is_probability: bool) -> Chunk:
     stable = stabilise(expr)
-    size = stable if expr.has(sp.Integral, sp.Sum) else _size(stable)
+    size = _size(stable)
     formula = to_numpy(sp.Tuple(expr, size) if size != stable else sp.Tuple(expr), symbols)
-    checks = [(need, to_numpy(need.margin, symbols)) for need in needs if need.margin.free_symbols <= set(symbols)]
 
     def chunk(arrays: list[np.ndarray]) -> np.ndarray:
         value, *sizes = formula(*arrays)
@@ -59,7 +58,7 @@ def lambdified(expr: sp.Expr, symbols: Sequence[sp.Symbol], needs: Sequence[Requ
             doubtful = ~(
                 np.abs(value) >= np.maximum(_CANCELLED * np.abs(sizes[0]), 1e-14 * (sizes[0] != 0))
             ) | np.isinf(value)
-        elif math.isfinite(value.sum()):
+        elif value.min() >= 0 and value.max() <= 1:
             return value
         else:
             doubtful = ~np.isfinite(value)
@@ -67,7 +66,25 @@ def lambdified(expr: sp.Expr, symbols: Sequence[sp.Symbol], needs: Sequence[Requ
         for place in np.flatnonzero(doubtful):
             point = [float(array.flat[place if array.size > 1 else 0]) for array in arrays]
             value.flat[place] = math.nan if any(map(math.isnan, point)) else _precisely(expr, symbols, point)
+        if is_probability and (np.abs(value - 0.5) > 0.5 + 1e-9).any():
+            raise InputError("the formula gives no probability at some of these values; a Custom law is no law there")
         return value
+
+    return chunk
+
+
+def of_solver(solve: Callable[[dict[sp.Symbol, sp.Expr]], float], symbols: Sequence[sp.Symbol]) -> Chunk:
+    """With no closed form, each point is solved on its own: slowly, but rightly."""
+
+    def at(*point: float) -> float:
+        return math.nan if any(map(math.isnan, point)) else solve(dict(zip(symbols, map(exact, point), strict=True)))
+
+    return lambda arrays: np.vectorize(at, otypes=[float])(*arrays) if arrays else np.array(at())
+
+
+def by_keyword(chunk: Chunk, symbols: Sequence[sp.Symbol], needs: Sequence[Requirement]) -> Callable[..., Any]:
+    names = [x.name for x in symbols]
+    checks = [(need, to_numpy(need.margin, symbols)) for need in needs if need.margin.free_symbols <= set(symbols)]
 
     def function(**given: Any) -> Any:
         given = {name if name in names else name.removesuffix("_"): value for name, value in given.items()}

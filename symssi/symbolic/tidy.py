@@ -4,7 +4,8 @@ import sympy as sp
 
 from symssi.formulas.algebra import extent
 from symssi.formulas.exact import build
-from symssi.formulas.functions import Held, Phi, Special, Where
+from symssi.formulas.functions import BetaI, Held, Phi, Special, Where
+from symssi.formulas.integrals import elementary
 
 _LARGEST = 1500  # nodes; a larger formula is left as it is
 
@@ -79,7 +80,10 @@ def tidy_pair(holds: sp.Expr, fails: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         return Where(holds.args[0], *(pair[0] for pair in branches)), Where(
             holds.args[0], *(pair[1] for pair in branches)
         )
-    holds, fails = tidy(holds), tidy(fails)
+    holds, fails = (
+        min(map(tidy, dict.fromkeys([side, elementary(side)])), key=lambda form: _length(form) + 14 * form.has(BetaI))
+        for side in (holds, fails)
+    )
     if _length(holds) > _length(fails) + 4:
         return _without_complements(1 - fails), fails
     return holds, _without_complements(1 - holds) if _length(fails) > _length(holds) + 4 else fails

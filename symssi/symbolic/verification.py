@@ -19,7 +19,7 @@ from symssi.symbolic.evaluation import enclose_side
 from symssi.symbolic.fold import fold
 from symssi.symbolic.mellin import transform_of
 from symssi.symbolic.product import independent_product
-from symssi.symbolic.reduction import reduce
+from symssi.symbolic.reduction import Reduction, reduce
 from symssi.symbolic.signs import requirements, signed
 
 _BITS, _POINTS = 50, 4
@@ -48,8 +48,24 @@ def by_quadrature(problem: Problem, deadline: Deadline) -> arb:
             return enclose_side(reduce(candidate()), True, _BITS, deadline)
         except NotApplicable:
             continue
-    failure, value = smaller_side(transform_of(problem, independent_product(problem)), _BITS, deadline)
+    try:
+        failure, value = smaller_side(transform_of(problem, independent_product(problem)), _BITS, deadline)
+    except NotApplicable:
+        return _by_cubature(reduce(fold(problem)[0]), deadline)
     return value if failure else 1 - value
+
+
+def _by_cubature(reduction: Reduction, deadline: Deadline) -> arb:
+    from symssi.models.space import Space
+    from symssi.numeric.cubature import cubature
+
+    if reduction.discrete or len(reduction.kept) > 2:
+        raise NotApplicable("too many variables are left")
+    weight = Space(reduction.problem, reduction.kept).function(reduction.fails)
+    (value,), (error,) = cubature(
+        lambda u: weight(u)[..., None], len(reduction.kept), 1, 1e-8, deadline.share(0.4), most=2e6
+    )
+    return arb(value, 10 * error + 1e-12)
 
 
 def _across_branches(problem: Problem, formula: sp.Expr) -> Iterator[tuple[Point, bool]]:
@@ -79,5 +95,5 @@ def verify(problem: Problem, holds: sp.Expr, fails: sp.Expr, oracle: Oracle, dea
                 continue
             if not (values[0].overlaps(truth) and values[1].overlaps(1 - truth)):
                 raise Mismatch("a formula was found, but quadrature contradicts it")
-            agreed += truth.rad() < 1e-9
+            agreed += truth.rad() < 1e-6
     return agreed
