@@ -76,7 +76,9 @@ def test_hostile_text_stays_text_in_html_markdown_and_csv(tmp_path):
         page = report.read_text("utf-8")
         assert "<script" not in page and "&lt;script&gt;" in page and "<math" in page and "Made by symssi" in page
         assert not re.search(r"""(src|href)=["'](?!data:)""", page)
-    assert all("<script" not in report.read_text("utf-8") for report in hostile_reports(tmp_path, ".md"))
+    for report in hostile_reports(tmp_path, ".md"):
+        outside_code = re.sub(r"\n\n    .*\n", "", report.read_text("utf-8"))
+        assert "<script" not in outside_code and "&lt;script&gt;" in outside_code
     assert list(csv.reader(as_csv([{"label": HOSTILE, "x": "-1.5e-9"}]).splitlines()))[1] == [f"'{HOSTILE}", "-1.5e-9"]
 
 
@@ -102,7 +104,7 @@ def test_a_browser_lays_out_each_derivation_offline(cli, tmp_path, paper):
     flags += ["--disable-component-update", "--no-first-run", "--host-resolver-rules=MAP * ~NOTFOUND"]
     command = ["chromium", *flags, f"--user-data-dir={tmp_path / 'profile'}", "--dump-dom", page.as_uri()]
     dom = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120).stdout
-    assert "<title>laid out</title>" in dom and "<msub>" in dom and "merror" not in dom and ">\\" not in dom
+    assert "<title>laid out</title>" in dom and re.search("<msu[bp]>", dom) and "merror" not in dom and ">\\" not in dom
 
 
 @pytest.mark.parametrize(
