@@ -1,8 +1,10 @@
 """Solve a model at every condition and every point of a sweep."""
 
+import gc
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
@@ -44,6 +46,9 @@ def _values(given: Any) -> list[sp.Expr]:
             )
         if count >= limits.SWEEP_POINTS:
             raise _too_many()
+        if start.is_Rational and step.is_Rational:  # in whole numbers, which is several times as fast
+            first, stride, unit = start.p * step.q, step.p * start.q, start.q * step.q
+            return [sp.Rational(first + k * stride, unit) for k in range(int(count) + 1)]
         return list(itertools.accumulate([step] * int(count), initial=start))
     if isinstance(given, str):
         given = given.split(",")
@@ -86,6 +91,19 @@ def _at_point(case: Case, where: Record, point: Point, options: Options, extras:
             raise NoAnswer(f"{place}: {error}" if place else str(error)) from None
 
 
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Thousands of new results set off full garbage collections, which find nothing and add a quarter to the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_collection()
 def _in_one_pass(name: str | None, case: Case, points: list[Point], options: Options) -> list[Result] | None:
     quick = options.method in ("auto", "quadrature", "recurrence") and (options.digits or 0) <= _ONE_PASS_DIGITS
     if not (quick and case.template.shocks and TIME in points[0]) or has_data(case.template):

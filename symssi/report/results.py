@@ -203,7 +203,7 @@ def result_blocks(results: Sequence[Result]) -> Iterator[Block]:
 def warnings_of(results: Sequence[Result | Derivation]) -> list[str]:
     """Each once, with the first case that it arose in; and not too many."""
     found: dict[str, str] = {}
-    for result in results:
+    for result in (result for result in results if result.warnings):
         place = ", ".join(f"{name} = {clip(value)}" for name, value in result.case.items())
         for warning in result.warnings:
             everywhere = warning in found or all(warning in other.warnings for other in (results[0], results[-1]))

@@ -11,7 +11,7 @@ import sympy as sp
 
 from symssi.distributions.law import Requirement
 from symssi.errors import InputError, NoAnswer, suggest
-from symssi.formulas.exact import exact, substitute
+from symssi.formulas.exact import exact, power, substitute
 from symssi.formulas.functions import Where
 from symssi.formulas.printer import text
 from symssi.models.problem import RUNNING_TIME
@@ -33,6 +33,15 @@ def _size(expr: sp.Expr) -> sp.Expr:
     return sp.Mul(*map(_size, expr.args)) if expr.is_Mul else expr
 
 
+def _by_odds(expr: sp.Expr) -> sp.Expr:
+    """aᵏ/(aᵏ + bᵏ) as 1/(1 + (b/a)ᵏ), which takes one power and does not overflow."""
+    top, bottom = sp.fraction(expr)
+    other = bottom - top
+    if top.is_Pow and other.is_Pow and top.exp == other.exp and top.base.is_positive and other.base.is_positive:
+        return 1 / (1 + power(other.base / top.base, top.exp))
+    return expr
+
+
 def _precisely(expr: sp.Expr, symbols: Sequence[sp.Symbol], point: Sequence[float]) -> float:
     """At a removable singularity, such as two equal rates, the formula is taken a hair away from it."""
     for nudge in (0, sp.Rational(1, 10**40)):
@@ -48,6 +57,7 @@ def _precisely(expr: sp.Expr, symbols: Sequence[sp.Symbol], point: Sequence[floa
 
 
 def of_formula(expr: sp.Expr, symbols: Sequence[sp.Symbol], is_probability: bool) -> Chunk:
+    expr = _by_odds(expr)
     stable = stabilise(expr)
     size = _size(stable)
     formula = to_numpy(sp.Tuple(expr, size) if size != stable else sp.Tuple(expr), symbols)
