@@ -35,6 +35,8 @@ def test_a_model_reads_the_same_however_it_was_saved(write, content):
         ('strength = "1"\nstress = "Normal(', "line 2"),
         ('strength = "1"', "both strength and stress"),
         ("", "empty"),
+        ("```toml\nstrength = 1\nstress = 0\n```", "Markdown fence"),
+        ('title = "表示"\nstrength = 1\nstress = 0'.encode("cp932"), "not UTF-8"),
         ('[variables]\nstrength = "1"\nstress = 0', "above"),
         ('strength = "a"\nstress = 0\n[parameters]\na = "b"\nb = "a"', "circle"),
         ('strength = "Normal(mean=m, sd=1)"\nstress = 0', "m has no value.*--set"),

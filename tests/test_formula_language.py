@@ -111,6 +111,7 @@ def test_latex_as_authors_write_it(source, expected):
         (r"\mu_T", "mu_S"),
         (r"\input{secret}", "unknown command"),
         (r"\int_0^1 x", "differential"),
+        (r"G_{1,1}^{1,1}\left(\begin{matrix} 1 \\ 0 \end{matrix} \middle| x \right)", "undefined"),
         ("{" * 80 + "a" + "}" * 80, "nests"),
     ],
 )

@@ -1,6 +1,5 @@
 """Quick structural questions about an expression. None of them simplifies, so none can hang."""
 
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
@@ -54,10 +53,6 @@ def components(items: Iterable[T], keys_of: Callable[[T], Iterable[Any]]) -> lis
     for index, item in enumerate(listed):
         groups.setdefault(find(index), []).append(item)
     return list(groups.values())
-
-
-def occurrences(expr: sp.Basic) -> Counter[sp.Symbol]:
-    return Counter(node for node in sp.preorder_traversal(expr) if node.is_Symbol)
 
 
 def own_parts(expr: sp.Basic, x: sp.Symbol) -> list[sp.Basic]:

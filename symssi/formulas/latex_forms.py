@@ -157,7 +157,10 @@ class Forms:
             p, q, m, n = orders
             top, bottom = groups if len(groups) == 2 else (groups[0] + groups[1], groups[2] + groups[3])
             if (len(top), len(bottom)) == (p, q) and n <= p and m <= q:
-                return meijerg(top[:n], top[n:], bottom[:m], bottom[m:], argument[0])
+                try:
+                    return meijerg(top[:n], top[n:], bottom[:m], bottom[m:], argument[0])
+                except ValueError:
+                    raise cursor.error("this G function is undefined, as its two sets of poles meet", start) from None
         raise cursor.error("the parameters of this G function do not match its orders", start)
 
     def series(self) -> sp.Expr:

@@ -13,7 +13,7 @@ from symssi.errors import InputError, clip, located
 from symssi.formulas.names import plain_name
 from symssi.models.model import KEYS, SIDES, Model
 from symssi.models.parts import table
-from symssi.models.text_files import decode, read_bytes
+from symssi.models.text_files import decode, is_legacy, read_bytes
 
 FORMAT = 1
 _QUOTES = str.maketrans(dict.fromkeys("“”„«»", '"') | dict.fromkeys("‘’‚", "'"))
@@ -38,7 +38,13 @@ def build_model(document: Mapping[str, Any], path: Path) -> Model:
 
 
 def read_document(path: Path) -> dict[str, Any]:
-    return parse_document(decode(read_bytes(path, limits.MODEL_BYTES)))
+    text = decode(data := read_bytes(path, limits.MODEL_BYTES))
+    try:
+        return parse_document(text)
+    except InputError as error:
+        if not is_legacy(data):
+            raise
+        raise InputError(f"{error}. The file is not UTF-8 and was read as Windows-1252; save it as UTF-8") from None
 
 
 def parse_document(text: str) -> dict[str, Any]:
@@ -91,7 +97,9 @@ def _syntax_message(text: str, message: str) -> str:
     number = min(int(place[1]), len(lines)) if place else len(lines)
     cause, line = clip(message.split(" (at ")[0], 120), lines[number - 1]
     remedy = "check its quotes and brackets; laws and formulas go in quotes"
-    if "\\" in line:
+    if line.startswith("```"):
+        remedy = "remove the Markdown fence around the model"
+    elif "\\" in line:
         remedy = "put LaTeX and Windows paths in single quotes, which keep backslashes"
     elif re.search(r"=\s*-?\d+,\d", line):
         remedy = "a decimal number takes a point"

@@ -38,6 +38,11 @@ def _encodings(data: bytes) -> list[str]:
     return ["utf-8", "cp1252", "latin-1"]
 
 
+def is_legacy(data: bytes) -> bool:
+    """Whether `decode` has to guess a code page."""
+    return "utf-8" in _encodings(data) and data.decode("utf-8", "ignore").encode() != data
+
+
 def decode(data: bytes, encoding: str | None = None) -> str:
     """With plain newlines and no byte-order mark."""
     for candidate in [encoding] if encoding else _encodings(data):

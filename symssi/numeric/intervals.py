@@ -89,7 +89,6 @@ class Interval:
 
 
 EVERYTHING = Interval(-INFINITY, INFINITY)
-UNIT = Interval(ZERO, ONE)
 
 
 def _rising(
