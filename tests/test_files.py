@@ -60,7 +60,7 @@ def test_a_model_reads_the_same_however_it_was_saved(write, content):
 )
 def test_a_bad_model_is_refused_with_the_cause(write, content, words):
     with pytest.raises(InputError, match=words):
-        solve(write(content.encode()))
+        solve(write(content if isinstance(content, bytes) else content.encode()))
 
 
 def test_a_name_is_one_draw_and_a_law_in_a_formula_is_a_new_one():
