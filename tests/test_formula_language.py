@@ -112,6 +112,7 @@ def test_latex_as_authors_write_it(source, expected):
         (r"\input{secret}", "unknown command"),
         (r"\int_0^1 x", "differential"),
         (r"G_{1,1}^{1,1}\left(\begin{matrix} 1 \\ 0 \end{matrix} \middle| x \right)", "undefined"),
+        (r"G_{-1,1}^{1,1}\left(\begin{matrix} 0 \\ 0 \end{matrix} \middle| x \right)", "orders"),
         ("{" * 80 + "a" + "}" * 80, "nests"),
     ],
 )
@@ -170,3 +171,8 @@ def test_the_latex_reader_reads_whatever_the_printer_writes(formulas):
 def test_printed_text_reads_back(formula):
     assume(has_a_value(formula) and not formula.has(sp.EulerGamma))
     assert same_value(release(expression(text(formula))), formula), text(formula)
+
+
+def test_reading_an_integral_runs_no_quadrature(monkeypatch):
+    monkeypatch.setattr("sympy.core.evalf.do_integral", lambda *_: pytest.fail("SymPy integrated"))
+    assert read_latex(r"e^{-2 \int_0^3 u^{87} \Phi(42u - 4) \,du} + |\int_0^1 \sin u \,du - 1|", []).has(sp.Integral)

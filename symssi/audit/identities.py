@@ -15,6 +15,7 @@ from symssi.errors import InputError, NoAnswer
 from symssi.formulas.algebra import by_name
 from symssi.formulas.exact import Signed, release, substitute
 from symssi.formulas.functions import BetaI, GammaP, GammaQ, Phi
+from symssi.formulas.inert import InertIntegral
 from symssi.formulas.integrals import elementary, integrate
 from symssi.formulas.printer import text
 from symssi.inference.sweeps import case_record
@@ -97,9 +98,9 @@ def _by_table(expr: sp.Expr, outermost_too: bool) -> sp.Expr:
         return substitute(expr, {arg: _by_table(arg, outermost_too) for arg in expr.args if arg.has(sp.Integral)})
     *inner, (x, low, high) = expr.limits
     y = sp.Dummy(x.name, positive=True) if low.is_nonnegative else sp.Dummy(x.name, real=True)
-    body = _by_table(substitute(sp.Integral(expr.function, *inner) if inner else expr.function, {x: y}), True)
+    body = _by_table(substitute(InertIntegral(expr.function, *inner) if inner else expr.function, {x: y}), True)
     value = integrate(body, y, low, high) if outermost_too else None
-    return sp.Integral(body, (y, low, high)) if value is None else value
+    return InertIntegral(body, (y, low, high)) if value is None else value
 
 
 def _proves(gap: sp.Expr, relation: str, domain: Domain) -> bool:

@@ -1,5 +1,6 @@
 """The larger forms of LaTeX: functions, sums, integrals and cases."""
 
+import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
@@ -7,6 +8,7 @@ import sympy as sp
 
 from symssi.formulas.exact import checked_build, symbol
 from symssi.formulas.functions import PhiInverse, where
+from symssi.formulas.inert import InertIntegral, InertProduct, InertSum
 from symssi.formulas.latex_calls import CALLS, OPERATORS, SUBSCRIPTED
 from symssi.formulas.latex_names import stem_of
 from symssi.formulas.latex_tokens import BRACKETS, Token
@@ -145,16 +147,15 @@ class Forms:
 
     def meijer_g(self, ahead: int) -> sp.Expr:
         cursor, start = self.cursor, self.cursor.token()
-        orders = [
-            int(token.text)
-            for token in (cursor.token(k) for k in range(ahead))
-            if token.is_number and token.text.isdigit() and len(token.text) < 5
-        ]
-        orders = orders if cursor.token(1).text == "_" else orders[2:] + orders[:2]
+        scripts = " ".join(cursor.token(k).text for k in range(1, ahead))
+        pair = r"\{ ([0-9]{1,4}) , ([0-9]{1,4}) \}"
+        marked = re.fullmatch(rf"([_^]) {pair} (?!\1)[_^] {pair}( \{{)?", scripts)
+        if not marked:
+            raise cursor.error("a G function's orders are written as in G^{1,2}_{2,1}", start)
+        p, q, m, n = map(int, marked.group(2, 3, 4, 5) if marked[1] == "_" else marked.group(4, 5, 2, 3))
         cursor.place += ahead - (cursor.token(ahead - 1).text == "{")
         *groups, argument = self.groups()
-        if len(orders) == 4 and len(argument) == 1 and len(groups) in (2, 4):
-            p, q, m, n = orders
+        if len(argument) == 1 and len(groups) in (2, 4):
             top, bottom = groups if len(groups) == 2 else (groups[0] + groups[1], groups[2] + groups[3])
             if (len(top), len(bottom)) == (p, q) and n <= p and m <= q:
                 try:
@@ -179,7 +180,7 @@ class Forms:
             raise cursor.error("a sum needs both its limits", token)
         self.names.bound.append(first[0])
         body = self.reader.product()
-        return (sp.Sum if token.text == r"\sum" else sp.Product)(body, (self.names.bound.pop(), first[1], last))
+        return (InertSum if token.text == r"\sum" else InertProduct)(body, (self.names.bound.pop(), first[1], last))
 
     def _differential(self, token: Token) -> tuple[sp.Symbol, bool]:
         """Find this integral's dx and put a marker in its place; or a 1, if it stands inside a fraction."""
@@ -218,7 +219,7 @@ class Forms:
             if cursor.accept("differential")
             else self.reader.enclosed("differential")
         )
-        return sp.Integral(body, (self.names.bound.pop(), low, high))
+        return InertIntegral(body, (self.names.bound.pop(), low, high))
 
     def condition(self) -> sp.Basic:
         cursor = self.cursor
