@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import mpmath
 import pytest
+import scipy.stats
 import sympy as sp
 from helpers import ROOT, agree
 from hypothesis import given
@@ -156,3 +157,8 @@ def test_too_many_terms_are_refused_with_the_count_and_a_way_out():
 def test_a_value_that_makes_the_formula_undefined_is_named():
     with pytest.raises(InputError, match=r"1/A.*zero"):
         solve(Model(limit_state="3 - F/A", variables=dict.fromkeys("AF", "Discrete([0, 1], [0.5, 0.5])")))
+
+
+def test_a_long_binomial_derives_as_a_beta_function():
+    found = derive(Model("Binomial(n=3000, p=0.123)", 360))
+    assert float(found.reliability) == pytest.approx(scipy.stats.binom.sf(360, 3000, 0.123), rel=1e-12)

@@ -176,3 +176,9 @@ def test_printed_text_reads_back(formula):
 def test_reading_an_integral_runs_no_quadrature(monkeypatch):
     monkeypatch.setattr("sympy.core.evalf.do_integral", lambda *_: pytest.fail("SymPy integrated"))
     assert read_latex(r"e^{-2 \int_0^3 u^{87} \Phi(42u - 4) \,du} + |\int_0^1 \sin u \,du - 1|", []).has(sp.Integral)
+
+
+def test_a_number_too_long_for_str_is_printed():
+    long = sp.Rational(10**5000 + 1, 3)
+    assert text(sp.Rational(7, 10) ** 5000).endswith("/1" + "0" * 5000)
+    assert text(long) == f"1{'0' * 4999}1/3" and latex(-long) == rf"- \frac{{1{'0' * 4999}1}}{{3}}"

@@ -13,6 +13,8 @@ from symssi.formulas.exact import standard_form
 from symssi.formulas.functions import Extreme, Held, Where
 from symssi.formulas.names import name_latex
 
+_LONGEST_DECIMAL = 4000  # SymPy cannot make a Float of a longer one
+
 
 def decimal_text(value: sp.Rational) -> str | None:
     """The fraction as a decimal, if it has a finite one."""
@@ -35,7 +37,7 @@ def _with_decimals(expr: sp.Basic, always: bool) -> sp.Basic:
         if value.is_Rational:
             typed = held or always or (value.q % 5 == 0 and abs(value.p) != 1) or (abs(value.p) > 20 and not factor)
             digits = decimal_text(value) if typed and not value.is_Integer else None
-            return value if digits is None else sp.Float(digits, max(15, len(digits)))
+            return value if digits is None or len(digits) > _LONGEST_DECIMAL else sp.Float(digits, max(15, len(digits)))
         if isinstance(node, (sp.meijerg, sp.hyper)) or not node.args:
             return node
         args = [visit(arg, node.is_Mul) for arg in node.args]
@@ -51,6 +53,11 @@ def _with_decimals(expr: sp.Basic, always: bool) -> sp.Basic:
         return node.func(*args, evaluate=False) if lazy else node.func(*args)
 
     return visit(expr)
+
+
+def _digits(whole: int) -> str:
+    """`str` refuses a whole number of over 4,300 digits."""
+    return str(Decimal(whole))
 
 
 def _positive_first(terms: list[sp.Expr]) -> list[sp.Expr]:
@@ -83,6 +90,13 @@ class _Latex(LatexPrinter):
         return self._settings["symbol_names"].get(expr) or name_latex(expr.name)
 
     _print_Dummy = _print_Symbol
+
+    def _print_Rational(self, expr: sp.Rational) -> str:
+        if expr.q == 1:
+            return _digits(expr.p)
+        return "- " * (expr.p < 0) + rf"\frac{{{_digits(abs(expr.p))}}}{{{_digits(expr.q)}}}"
+
+    _print_Integer = _print_Rational
 
     def _call(self, head: str, args: Any, exp: str | None) -> str:
         text = rf"{head}\left({', '.join(map(self._print, args))}\right)"
@@ -144,6 +158,11 @@ class _Text(StrPrinter):
 
     def _print_Dummy(self, expr: sp.Dummy) -> str:
         return expr.name
+
+    def _print_Rational(self, expr: sp.Rational) -> str:
+        return _digits(expr.p) + f"/{_digits(expr.q)}" * (expr.q != 1)
+
+    _print_Integer = _print_Rational
 
     def _print_Infinity(self, expr: sp.Expr) -> str:
         return "inf"

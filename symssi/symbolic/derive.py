@@ -7,6 +7,7 @@ from functools import partial
 
 import sympy as sp
 
+from symssi.distributions.discrete import Lattice
 from symssi.distributions.mixture import Mixture
 from symssi.errors import NoAnswer, NotApplicable
 from symssi.formulas.algebra import nodes
@@ -28,6 +29,7 @@ from symssi.symbolic.signs import Facts
 from symssi.symbolic.steps import IS, R, Step, expectation, names
 from symssi.symbolic.tidy import tidy_pair
 from symssi.symbolic.verification import Mismatch, Oracle, by_quadrature, verify
+from symssi.ugf.tables import is_short
 
 _MOST_SHOWN_BRANCHES = 4
 NO_FORMULA = "No rule gives a closed form, so R stands as the reduced integral; solve evaluates it."
@@ -187,7 +189,8 @@ def checked(problem: Problem, found: Formulas, oracle: Oracle, deadline: Deadlin
 
 
 def _discrete(problem: Problem, deadline: Deadline) -> Formulas:
-    if all(case_count({x: problem.laws[x]}) < sp.oo for x in problem.variables):
+    laws = [problem.laws[x] for x in problem.variables]
+    if not any(isinstance(law, Lattice) and not is_short(law) for law in laws):
         found = run_limited(deadline.remaining, discrete.by_generating_functions, problem, deadline)
         few = case_count({x: problem.laws[x] for x in problem.variables}) <= 10 * FEW_CASES
         return checked(problem, found, by_quadrature, deadline, trusted=True) if few and problem.parameters else found

@@ -38,16 +38,20 @@ def _scaled(terms: Terms, mass: sp.Expr) -> UGF:
     return UGF._of({value: sp.expand(as_probability(p) * mass) for value, p in terms.items()})
 
 
+def _terms_of(problem: Problem, expr: sp.Expr, deadline: Deadline) -> tuple[Terms, sp.Expr]:
+    inner = problem.with_limit_state(expr)
+    return _composer(inner, deadline).terms(expr), inner.mass
+
+
 def ugf_of(problem: Problem, expr: sp.Expr, deadline: Deadline) -> UGF:
     """Of a formula in the problem's variables, with the mass that their laws were given."""
-    inner = problem.with_limit_state(expr)
-    return _scaled(_composer(inner, deadline).terms(expr), inner.mass)
+    return _scaled(*_terms_of(problem, expr, deadline))
 
 
-def _line(name: sp.Expr, ugf: UGF) -> tuple[Any, ...]:
+def _line(name: sp.Expr, terms: Terms, mass: sp.Expr) -> tuple[Any, ...]:
     head = Words("u_", "u_{"), name, Words("(z) = ", "}(z) = ")
-    count = f"{len(ugf):,} terms"
-    return *head, ugf if len(ugf) <= _MOST_SHOWN_TERMS else Words(count, rf"\text{{{count}}}")
+    count = f"{len(terms):,} terms"
+    return *head, _scaled(terms, mass) if len(terms) <= _MOST_SHOWN_TERMS else Words(count, rf"\text{{{count}}}")
 
 
 def by_generating_functions(problem: Problem, deadline: Deadline) -> Formulas:
@@ -55,7 +59,7 @@ def by_generating_functions(problem: Problem, deadline: Deadline) -> Formulas:
     holds, fails = map(as_probability, composer.chances(problem.g, problem.ties_survive))
     shown = problem.variables[:_MOST_SHOWN_VARIABLES]
     reason = "Each variable's generating function has its values as exponents and their probabilities as coefficients."
-    steps = [Step(reason, *(_line(x, _scaled(composer.tables[x], problem.laws[x].mass)) for x in shown))]
+    steps = [Step(reason, *(_line(x, composer.tables[x], problem.laws[x].mass) for x in shown))]
     parts = [
         (sp.Symbol(name), side)
         for name, side in (("strength", problem.strength), ("stress", problem.stress))
@@ -63,7 +67,7 @@ def by_generating_functions(problem: Problem, deadline: Deadline) -> Formulas:
     ]
     try:
         lines = [
-            _line(name, ugf_of(problem, part, deadline.share(0.1, 1)))
+            _line(name, *_terms_of(problem, part, deadline.share(0.1, 1)))
             for name, part in (*parts, (sp.Symbol("g"), problem.g))
         ]
     except (NoAnswer, TooManyTerms):

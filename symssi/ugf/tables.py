@@ -24,10 +24,15 @@ def finite_table(law: Law, last: int | None = None) -> Discrete:
     return table
 
 
+def is_short(law: Lattice, last: int | None = None) -> bool:
+    """Whether its terms are few enough to write out exactly."""
+    top = law.high if last is None else last
+    return bool(sp.S(top).is_Integer and top <= _LARGEST_EXACT_COUNT)
+
+
 def is_rational(law: Law, last: int | None = None) -> bool:
     if isinstance(law, (Binomial, Geometric)):
-        top = law.high if last is None else last
-        return bool(law.arguments["p"].is_Rational and sp.S(top).is_Integer and top <= _LARGEST_EXACT_COUNT)
+        return bool(law.arguments["p"].is_Rational) and is_short(law, last)
     return isinstance(law, Discrete) and all(p.is_Rational for p in law.probabilities)
 
 
