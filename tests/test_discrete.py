@@ -162,3 +162,11 @@ def test_a_value_that_makes_the_formula_undefined_is_named():
 def test_a_long_binomial_derives_as_a_beta_function():
     found = derive(Model("Binomial(n=3000, p=0.123)", 360))
     assert float(found.reliability) == pytest.approx(scipy.stats.binom.sf(360, 3000, 0.123), rel=1e-12)
+
+
+def test_a_sum_stops_at_the_end_of_a_binomial_strength():
+    formula = derive(Model("Binomial(n=3, p=0.5)", "Poisson(mean=2)")).reliability
+    terms = formula.replace(
+        lambda node: isinstance(node, sp.Sum), lambda node: sp.Sum(node.function, (node.variables[0], 0, 20)).doit()
+    )
+    assert float(terms) == pytest.approx(math.exp(-2) * (7 / 8 + 2 * 4 / 8 + 2 / 8), rel=1e-13)

@@ -139,6 +139,8 @@ def test_sympy_stats_laws_are_accepted():
 def test_counts_agree_with_scipy(source, frozen):
     assert isinstance(law_of(source), Lattice)
     assert agree(solve(Model(source, 5)).reliability, frozen.sf(5), 13)
+    tails = [to_float(substitute(law_of(source).beyond, {X: sp.Integer(k)})) for k in range(16)]
+    assert tails == pytest.approx(frozen.sf(range(16)), rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize("family", ["LogNormal", "Weibull", "Gamma", "Gumbel", "GumbelMin"])

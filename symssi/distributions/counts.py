@@ -29,7 +29,7 @@ class Binomial(Lattice):
         self.n, self.p = n, p
         ways = sp.binomial(n, X) if not n.is_Integer or n <= 5000 else _large_binomial(n)
         self.pmf = ways * p**X * (1 - p) ** (n - X) if p not in (0, 1) else sp.S.One
-        self.beyond = Where(X + 1 - self.low, Where(n - 1 - X, BetaI(p, X + 1, n - X), p**n), sp.S.One)
+        self.beyond = Where(X + 1 - self.low, Where(self.high - X, BetaI(p, X + 1, n - X), sp.S.Zero), sp.S.One)
         self.mean, self.variance = n * p, n * p * (1 - p)
 
 
@@ -63,5 +63,6 @@ class Geometric(Lattice):
     def define(self, p: sp.Expr) -> None:
         self.require(_probability(p, zero_allowed=False))
         self.low, self.high = sp.S.One, (sp.S.One if p == 1 else sp.oo)
-        self.pmf, self.beyond = (p * (1 - p) ** (X - 1), (1 - p) ** X) if p != 1 else (sp.S.One, sp.S.One)
+        self.pmf = p * (1 - p) ** (X - 1) if p != 1 else sp.S.One
+        self.beyond = (1 - p) ** X if p != 1 else Where(1 - X, sp.S.One, sp.S.Zero)
         self.mean, self.variance = 1 / p, (1 - p) / p**2

@@ -63,7 +63,7 @@ class Lattice(Law):
     """A law on the whole numbers from `low` to `high`."""
 
     pmf: sp.Expr  # P(X = x)
-    beyond: sp.Expr  # P(X > x)
+    beyond: sp.Expr  # P(X > x), for every whole x from low − 1 on
     mean: sp.Expr = None
     variance: sp.Expr
     foreign_names: ClassVar[tuple[str, str]]

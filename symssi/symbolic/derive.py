@@ -195,11 +195,8 @@ def _discrete(problem: Problem, deadline: Deadline) -> Formulas:
         few = case_count({x: problem.laws[x] for x in problem.variables}) <= 10 * FEW_CASES
         return checked(problem, found, by_quadrature, deadline, trusted=True) if few and problem.parameters else found
     found = discrete.by_summation(problem, deadline)
-    return (
-        checked(problem, found, by_quadrature, deadline, trusted=False)
-        if found.closed
-        else found.then(Step(NO_FORMULA.replace("integral", "sum")))
-    )
+    verified = checked(problem, found, by_quadrature, deadline, trusted=not found.closed)
+    return verified if found.closed else verified.then(Step(NO_FORMULA.replace("integral", "sum")))
 
 
 def formulas_of(problem: Problem, deadline: Deadline) -> Formulas:
