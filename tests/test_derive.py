@@ -123,3 +123,8 @@ def test_lambdify_refuses_values_at_which_a_custom_formula_is_no_law():
     found = derive(Model("Custom(cdf=(1 + a)*(1 - exp(-x)) - a*(1 - exp(-x))^2, low=0)", "Exponential(rate=b)"))
     with pytest.raises(InputError, match="no law"):
         found.lambdify()(a=5, b=2)
+
+
+def test_a_stress_of_zero_lies_below_a_pareto_strength():
+    formula = derive(Model("Pareto(shape=k, scale=m)", "Discrete([0, 4], [0.5, 0.5])")).lambdify()
+    assert formula(k=2, m=[2, 5]).tolist() == [0.625, 1]

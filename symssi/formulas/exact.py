@@ -136,7 +136,8 @@ def substitute(expr: Any, values: Mapping[Any, Any], checked: bool = False) -> A
             return node
         if isinstance(node, Where):  # the branch not taken may be undefined
             switch = visit(node.args[0])
-            if switch.is_number and (positive := switch.is_extended_positive) is not None:
+            plain = all(factor.is_Atom for factor in sp.Mul.make_args(switch))  # so its sign is cheap to find
+            if (plain or switch.is_number) and (positive := switch.is_extended_positive) is not None:
                 return visit(node.args[1 if positive else 2])
         args = [visit(arg) for arg in node.args]
         same = all(new is old for new, old in zip(args, node.args, strict=True))
