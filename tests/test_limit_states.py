@@ -153,7 +153,7 @@ def test_moment_bounds_close_in_on_r_and_lie_inside_the_series_bounds(model):
         (
             Model("min(Exponential(rate=1), Exponential(rate=2))", "max(Exponential(rate=3), Exponential(rate=3))"),
             lambda: mpmath.mpf(2) / 3,
-            "proven",
+            "exact",
         ),
     ],
 )

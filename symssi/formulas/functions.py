@@ -198,6 +198,10 @@ class Held(Special):
     def eval(cls, value: sp.Expr) -> sp.Expr | None:
         return -cls(-value) if value.is_Rational and value < 0 else None
 
+    def __int__(self) -> int:
+        """SymPy's gamma function asks for this, and would find it by a slow numerical search."""
+        return int(self.args[0])
+
     def _eval_is_positive(self) -> bool | None:
         return self.args[0].is_positive
 

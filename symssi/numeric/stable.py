@@ -3,7 +3,7 @@
 import sympy as sp
 
 from symssi.formulas.exact import build, release
-from symssi.formulas.functions import BetaI, GammaP, GammaQ, Phi, Where, piecewise_as_where
+from symssi.formulas.functions import BetaI, GammaP, GammaQ, Held, Phi, Where, piecewise_as_where
 
 
 class Expm1(sp.Function):
@@ -75,7 +75,9 @@ def _in_known_terms(node: sp.Basic) -> sp.Basic:
         return sp.cos(node.args[0]) / sp.sin(node.args[0])
     if isinstance(node, (sp.sinh, sp.cosh, sp.tanh)):
         return node.rewrite(sp.exp, deep=False)
-    if isinstance(node, (sp.binomial, sp.factorial, sp.beta)):
+    if isinstance(node, sp.factorial):
+        return build(sp.gamma, [count.args[0] + 1 if isinstance(count := node.args[0], Held) else count + 1])
+    if isinstance(node, (sp.binomial, sp.beta)):
         return node.rewrite(sp.gamma, deep=False, piecewise=False)
     return node
 
