@@ -172,7 +172,7 @@ def _tidied(found: Formulas) -> Formulas:
 def checked(problem: Problem, found: Formulas, oracle: Oracle, deadline: Deadline, trusted: bool) -> Formulas:
     """Tidied, and held against quadrature. A `trusted` formula took no integral, and stands if it cannot be checked."""
     with contextlib.suppress(NoAnswer):
-        found = run_limited(deadline.share(0.3, 3).remaining, _tidied, found)
+        found = run_limited(deadline.share(0.3, max(3, deadline.remaining / 7)).remaining, _tidied, found)
     limit = deadline.share(0.9, 8)
     try:
         agreed = run_limited(limit.remaining, verify, problem, found.holds, found.fails, oracle, limit.share(0.6))
