@@ -5,6 +5,8 @@ import pytest
 from helpers import ROOT
 
 from symssi import InputError, check
+from symssi.formulas.latex_reader import read_latex
+from symssi.symbolic.verification import value_of
 
 NUMBERS = 'strength = "Normal(mean=1200, sd=150)"\nstress = "Normal(mean=700, sd=200)"\n'
 NORMALS = 'strength = "Normal(mean=m, sd=s)"\nstress = "Normal(mean=n, sd=r)"\n'
@@ -141,3 +143,20 @@ def test_the_four_papers():
     assert audit and len(audit) >= 60
     table = audit["Table 1 as transcribed"]
     assert len(table.wrong_cells) == 168 and "1/theta" in table.explanations[0] and "22/7" in table.explanations[0]
+
+
+@pytest.mark.parametrize(
+    ("latex", "true"),
+    [
+        (
+            r"\int_{-\infty}^\infty \frac{1}{\sqrt{2\pi}} e^{-\frac{(x - 5)^2}{2}} \Phi(x) \,dx",
+            lambda: mpmath.ncdf(5 / mpmath.sqrt(2)),
+        ),
+        (r"\int_0^\infty \Phi(-x) \,dx", lambda: mpmath.npdf(0)),
+        (r"\int_0^\infty 3 x^2 e^{-x^3} (1 - e^{-2 x^3}) \,dx", lambda: mpmath.mpf(2) / 3),
+    ],
+)
+def test_an_interference_integral_as_written_is_evaluated(latex, true):
+    value, _ = value_of(read_latex(latex, []), 70)
+    with mpmath.workdps(30):
+        assert abs(mpmath.mpf(value.mid().str(25, radius=False)) - true()) < 1e-20

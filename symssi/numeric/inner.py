@@ -2,7 +2,7 @@
 
 import heapq
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Any
 
@@ -12,13 +12,13 @@ from flint import acb, arb, ctx
 from symssi.errors import NotApplicable
 from symssi.formulas.algebra import own_parts
 from symssi.formulas.exact import substitute
-from symssi.numeric.balls import ball, to_analytic, to_arb
+from symssi.numeric.balls import ball, sign, to_analytic, to_arb
 from symssi.numeric.deadline import Deadline
 from symssi.numeric.enclosure import enclose
 from symssi.numeric.gauss import log2, proven_gauss
 from symssi.numeric.intervals import ZERO, Interval, to_interval
 from symssi.numeric.segments import Expectation
-from symssi.numeric.special import NAN
+from symssi.numeric.special import INFINITY, NAN
 
 _ROUGH_CELLS = 16
 _MOST_CELLS = 5000
@@ -70,27 +70,49 @@ def analytic_integral(node: sp.Integral, variables: list[sp.Symbol], deadline: D
     return integral
 
 
-def _of_one_sign(node: sp.Integral, deadline: Deadline) -> arb:
+def _as_expectations(
+    function: sp.Expr, y: sp.Symbol, low: sp.Expr, high: sp.Expr
+) -> Iterator[list[tuple[int, Expectation]]]:
+    """Ways to write an integral as a signed sum of expectations."""
+    whole = Interval(*(ball(end) if end.is_finite else INFINITY * sign(end) for end in (low, high)))
+
+    def is_chance(factor: sp.Expr) -> bool:
+        image = to_interval(factor, [y])(whole)
+        return factor.has(y) and not isinstance(factor, sp.exp) and bool(image.low >= 0 and image.high <= 1)
+
+    # A CDF serves as the weight, since its logarithmic slope in a tail is 0/0.
+    chances, rest = sp.sift(sp.Mul.make_args(function), is_chance, binary=True)
+    if chances and (density := sp.Mul(*rest)).has(y) and density.is_nonnegative:
+        yield [(1, Expectation(y, sp.Mul(*chances), density, low, high))]
+    terms = [function] if function.is_nonnegative else sp.Add.make_args(sp.expand_mul(function))
+    sides = [1 if term.is_nonnegative else -1 for term in terms]
+    if all((side * term).is_nonnegative for side, term in zip(sides, terms, strict=True)):
+        yield [
+            (side, Expectation(y, sp.S.One, side * term, low, high)) for side, term in zip(sides, terms, strict=True)
+        ]
+
+
+def _endless(node: sp.Integral, deadline: Deadline) -> arb:
     """A constant integral over an endless range. Terms that keep one sign can be enclosed like densities."""
     x, low, high = node.limits[0]
     if len(node.limits) > 1 or node.function.has(sp.Integral, sp.Sum, sp.I) or not (high - low).is_extended_positive:
         raise NotApplicable("Arb takes a single real integral from left to right")
     y = sp.Dummy(positive=True) if low.is_nonnegative else sp.Dummy(real=True)
-    function, total = substitute(node.function, {x: y}), ZERO
-    for term in [function] if function.is_nonnegative else sp.Add.make_args(sp.expand_mul(function)):
-        side = 1 if term.is_nonnegative else -1
-        if not (side * term).is_nonnegative:
-            raise NotApplicable("the integrand changes sign")
-        part = enclose(Expectation(y, sp.S.One, side * term, low, high), ctx.prec - 15, deadline.share(0.5, 2))
-        if not part.rel_accuracy_bits() > ctx.prec // 2:
-            raise NotApplicable("the integrand's tail could not be bounded")
-        total += side * part
-    return total
+    for terms in _as_expectations(substitute(node.function, {x: y}), y, low, high):
+        total = ZERO
+        for side, term in terms:
+            part = enclose(term, ctx.prec - 15, deadline.share(0.5, 2))
+            if not part.rel_accuracy_bits() > ctx.prec // 2:
+                break
+            total += side * part
+        else:
+            return total
+    raise NotApplicable("the integrand changes sign, or its tail could not be bounded")
 
 
 def real_integral(node: sp.Integral, variables: list[sp.Symbol], deadline: Deadline) -> Callable[..., arb]:
     if not variables and any(end.is_infinite for end in node.limits[0][1:]):
-        return lambda: _of_one_sign(node, deadline)
+        return lambda: _endless(node, deadline)
     x, low, high = _parts(node)
     at_point, on_ball = (backend(node.function, [x, *variables], deadline) for backend in (to_arb, to_analytic))
     on_range = to_interval(node.function, [x, *variables])
