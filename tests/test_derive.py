@@ -1,3 +1,5 @@
+import itertools
+
 import mpmath
 import numpy as np
 import pytest
@@ -128,3 +130,13 @@ def test_lambdify_refuses_values_at_which_a_custom_formula_is_no_law():
 def test_a_stress_of_zero_lies_below_a_pareto_strength():
     formula = derive(Model("Pareto(shape=k, scale=m)", "Discrete([0, 4], [0.5, 0.5])")).lambdify()
     assert formula(k=2, m=[2, 5]).tolist() == [0.625, 1]
+
+
+@pytest.mark.parametrize("ties", ["fail", "survive"])
+@pytest.mark.parametrize("extreme", [min, max])
+def test_a_formula_that_jumps_is_right_on_the_tie(extreme, ties):
+    formula = derive(Model(f"{extreme.__name__}(a, Uniform(low=0, high=3))", "b", ties=ties)).reliability
+    for a, b in itertools.product(range(-1, 5), repeat=2):
+        beats = min(max(1 - sp.Rational(b, 3), 0), 1)
+        truth = extreme(beats, int(a > b or (a == b and ties == "survive")))
+        assert formula.subs({x: {"a": a, "b": b}[x.name] for x in formula.free_symbols}) == truth

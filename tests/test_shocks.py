@@ -5,6 +5,7 @@ import sympy as sp
 from helpers import agree, covers, gear
 from scipy.integrate import solve_ivp
 from scipy.special import ndtr
+from scipy.stats import uniform, weibull_min
 
 from symssi import InputError, Model, derive, solve, sweep
 from symssi.numeric.gauss import checked_rule
@@ -152,3 +153,48 @@ def test_a_count_as_the_amplitude_under_a_random_rate():
     shocks = {"rate": "Gamma(shape=2, rate=4)", "amplitude": "Poisson(mean=1)"}
     result = solve(Model(3, 0, ties="survive", shocks=shocks), set={"t": 10})
     assert result.accuracy == "proven" and agree(result.reliability, (1 + 2.5 * (1 - 8 / (3 * mpmath.e))) ** -2, 13)
+
+
+def test_a_kink_that_moves_with_the_fixed_variable_is_proven():
+    model = Model("Normal(800, 20) - t/10", "600", shocks={"rate": "(1 + cos(t/10))/10", "amplitude": "150"})
+    found = solve(model, set={"t": 300}, digits=25, timeout=100)
+    with mpmath.workdps(35):
+        shocks = lambda t: t / 10 + mpmath.sin(t / 10)  # noqa: E731
+        broken = lambda start: -mpmath.expm1(shocks(start) - shocks(mpmath.mpf(300)))  # noqa: E731
+        later = mpmath.quad(lambda s: broken(10 * (s - 750)) * mpmath.npdf(s, 800, 20), mpmath.linspace(750, 780, 16))
+        truth = mpmath.ncdf(750, 800, 20) * broken(mpmath.mpf(0)) + later
+    assert found.accuracy == "proven"
+    assert agree(found.failure_probability, truth, 24)
+
+
+@pytest.mark.parametrize(
+    ("stress", "law", "wear", "digits"),
+    [
+        ("Weibull(shape=12, scale=550)", weibull_min(12, scale=550), 0, 10),
+        ("Uniform(low=450, high=560)", uniform(450, 110), 1, 4),
+    ],
+)
+def test_one_fixed_and_one_fresh_variable_are_proven(stress, law, wear, digits):
+    model = Model(f"Normal(760, 20) - {wear}*t", stress, shocks={"rate": "1", "amplitude": "Normal(100, 20)"})
+    found = solve(model, set={"t": 30}, digits=digits, method="arb", timeout=200)
+    scores, chances = np.polynomial.hermite_e.hermegauss(90)
+    nodes, weights = np.polynomial.legendre.leggauss(120)
+    low, high = law.ppf([1e-15, 1 - 1e-15])
+    loads, times = low + (high - low) * (nodes + 1) / 2, 15 * (nodes + 1)
+    breaks = ndtr((loads + 100 + wear * times[:, None] - (760 + 20 * scores)[:, None, None]) / 20)
+    exposure = breaks @ (law.pdf(loads) * weights * (high - low) / 2) @ (15 * weights)
+    assert found.accuracy == "proven"
+    assert abs(float(found.failure_probability) + np.expm1(-exposure) @ chances / chances.sum()) <= found.error
+    assert found.error < 10**-digits
+
+
+@pytest.mark.parametrize(("ties", "weak"), [("fail", sp.Rational(1, 2)), ("survive", sp.Rational(1, 5))])
+@pytest.mark.parametrize("strength", ["S", "200 - S"])
+def test_a_tie_at_a_shock_follows_the_rule_for_ties(strength, ties, weak):
+    values = [50, 100, 150][:: 1 if strength == "S" else -1]
+    variables = {"S": f"Discrete({values}, [0.2, 0.3, 0.5])"}
+    model = Model(strength, "0", variables=variables, shocks={"rate": "t", "amplitude": "b"}, ties=ties)
+    truth = weak * (1 - sp.exp(-2))
+    assert agree(solve(model, set={"t": 2, "b": 100}).failure_probability, truth.evalf(20), 14)
+    formula = derive(model).reliability
+    assert formula.subs({x: {"t": 2, "b": 100}[x.name] for x in formula.free_symbols}).expand() == 1 - truth

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 from flint import arb
@@ -23,9 +23,10 @@ from symssi.numeric.deadline import Deadline, OutOfTime, run_limited, watchdog
 from symssi.numeric.estimates import NoValue
 from symssi.symbolic.derivation import must_be_positive
 from symssi.symbolic.domain import CORNERS, COUNTING, PLAIN, SIMPLE, Domain, scales_of, whole_symbols
+from symssi.symbolic.facts import Facts
 from symssi.symbolic.piecewise import by_cases, resolved
 from symssi.symbolic.series import series_of
-from symssi.symbolic.signs import Facts, requirements, signed, unsigned
+from symssi.symbolic.signs import requirements, signed, unsigned
 
 _DIGITS, _AGREEMENT = 36, arb("1e-30")
 _ENOUGH_POINTS = 6
@@ -71,7 +72,7 @@ def _points(domain: Domain, many: bool) -> Iterator[tuple[Point, bool]]:
 
 
 def _signed_symbols(domain: Domain) -> dict[sp.Symbol, sp.Symbol]:
-    facts = Facts(tuple(need.margin for need in domain.needs))
+    facts = Facts.required(domain.needs)
     return {x: Signed(x.name, positive=True) for x in domain.symbols if facts.sign(x) == 1}
 
 
@@ -109,13 +110,14 @@ def _proves(gap: sp.Expr, relation: str, domain: Domain) -> bool:
     gap = substitute(gap, names) * (-1 if relation == "<=" else 1)
 
     def branch(facts: Facts) -> tuple[sp.Expr]:
-        rest = _in_one_family(_by_table(resolved(gap, facts), outermost_too=True))
+        rest = _in_one_family(_by_table(facts.on_ties(resolved(gap, facts)), outermost_too=True))
         for rewrite in (sp.expand, sp.cancel, lambda expr: sp.simplify(expr.doit())):
             if (form := rewrite(rest)) == 0 or (relation != "=" and form.is_nonnegative):
                 return (sp.S.One,)
         raise NoAnswer("it does not simplify to 0")
 
-    return by_cases(branch, Facts(tuple(substitute(need.margin, names) for need in domain.needs)))[0] == 1
+    needs = (replace(need, margin=substitute(need.margin, names)) for need in domain.needs)
+    return by_cases(branch, Facts.required(needs))[0] == 1
 
 
 @dataclass

@@ -16,7 +16,7 @@ from symssi.errors import InputError, NoAnswer, clip, located
 from symssi.formulas.printer import decimal_text, text
 from symssi.formulas.reader import expression
 from symssi.inference.data import has_data, solve_case
-from symssi.methods.options import Options
+from symssi.methods.options import FLOAT_DIGITS, Options
 from symssi.methods.result import Record, Result
 from symssi.methods.workers import executor_for, submit_in_order
 from symssi.models.case import Case
@@ -26,7 +26,6 @@ from symssi.numeric.balls import to_float
 from symssi.numeric.digits import Number
 
 Point = dict[sp.Symbol, sp.Expr]
-_ONE_PASS_DIGITS = 12
 
 
 def _too_many() -> InputError:
@@ -105,7 +104,7 @@ def _without_collection() -> Iterator[None]:
 
 @_without_collection()
 def _in_one_pass(name: str | None, case: Case, points: list[Point], options: Options) -> list[Result] | None:
-    quick = options.method in ("auto", "quadrature", "recurrence") and (options.digits or 0) <= _ONE_PASS_DIGITS
+    quick = options.method in ("auto", "quadrature", "recurrence") and (options.digits or 0) <= FLOAT_DIGITS
     if not (quick and case.template.shocks and TIME in points[0]) or has_data(case.template):
         return None
     from symssi.methods.over_time import along

@@ -13,7 +13,7 @@ from symssi.formulas.exact import exact, substitute
 from symssi.methods import auto
 from symssi.methods.arb import both_sides
 from symssi.methods.estimate import Estimate, as_ball
-from symssi.methods.options import Options
+from symssi.methods.options import FLOAT_DIGITS, Options
 from symssi.models.problem import RUNNING_TIME, Problem
 from symssi.numeric.balls import ball
 from symssi.numeric.intervals import Interval, to_interval
@@ -22,11 +22,11 @@ from symssi.symbolic.hazard import (
     Hazard,
     at_instant,
     check_rate,
-    enclose_life,
     shocks_of,
     standardised,
     with_last_values,
 )
+from symssi.symbolic.life import enclose_life, is_triple
 from symssi.symbolic.reduction import Reduction
 
 UNTRIED = Estimate("closed-form", "exact", Fraction(1), Fraction(0))
@@ -65,10 +65,11 @@ def _by_average_shock(hazard: Hazard, options: Options) -> Estimate:
 
 
 def _routes(hazard: Hazard, options: Options) -> Iterator[Callable[[], Estimate]]:
-    if options.method in ("auto", "arb"):
-        yield lambda: _proven(
-            hazard, options.share(1 if options.method == "arb" else 0.5 if options.bits < 80 else 0.8)
-        )
+    slow = is_triple(hazard)
+    if options.method == "arb":
+        yield lambda: _proven(hazard, options)
+    if options.method == "auto" and not (slow and (options.digits or 0) <= FLOAT_DIGITS):
+        yield lambda: _proven(hazard, options.share(0.5 if options.bits < 80 or slow else 0.8))
     if options.method in ("auto", "quadrature"):
         yield lambda: _by_curve(hazard, options.share(0.6))
     if options.method in ("auto", "sobol"):

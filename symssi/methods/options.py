@@ -19,6 +19,7 @@ METHODS = (
     *("series-bounds", "moment-bounds", "recurrence"),
 )
 PROVEN_DIGITS, ESTIMATED_DIGITS, APPROXIMATE_DIGITS = 15, 6, 8
+FLOAT_DIGITS = 12  # the most that quadrature in floats can be asked for
 SAMPLING_TARGET = 0.003
 TIMEOUT = 20.0
 _RANGES = {

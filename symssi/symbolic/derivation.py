@@ -22,10 +22,11 @@ from symssi.numeric.digits import Number, bits_for, certain
 from symssi.symbolic import bounds
 from symssi.symbolic.derive import formulas_of
 from symssi.symbolic.domain import PLAIN, Domain
+from symssi.symbolic.facts import Facts
 from symssi.symbolic.formulas import Formulas
 from symssi.symbolic.layout import aligned_latex, display_latex
 from symssi.symbolic.shocks import life_formulas
-from symssi.symbolic.signs import Facts, requirements, signed, unsigned
+from symssi.symbolic.signs import requirements, signed, unsigned
 from symssi.symbolic.steps import FOLLOWS, IS, PF, Line, R, Step, Words, above_zero, probability
 from symssi.symbolic.undefined import made_total
 from symssi.symbolic.verification import value_of

@@ -18,6 +18,7 @@ from symssi.models.problem import Problem
 from symssi.numeric.deadline import Deadline, run_limited
 from symssi.symbolic import discrete, mellin
 from symssi.symbolic.evaluation import FEW_CASES, case_count, summed
+from symssi.symbolic.facts import Facts
 from symssi.symbolic.fold import fold
 from symssi.symbolic.formulas import Formulas, averaged
 from symssi.symbolic.piecewise import by_cases, resolved
@@ -25,7 +26,6 @@ from symssi.symbolic.reduction import Reduction, reduce, with_pivots
 from symssi.symbolic.rules import RULES
 from symssi.symbolic.rules.integrand import Integrand, Rule
 from symssi.symbolic.rules.table import last_resort
-from symssi.symbolic.signs import Facts
 from symssi.symbolic.steps import IS, R, Step, expectation, names
 from symssi.symbolic.tidy import tidy_pair
 from symssi.symbolic.verification import Mismatch, Oracle, by_quadrature, verify

@@ -1,6 +1,5 @@
-"""The hazard of a part under shocks, λ(t)·P(a shock breaks it), and the life that follows from it."""
+"""The hazard of a part under shocks, λ(t)·P(a shock breaks it)."""
 
-import contextlib
 import itertools
 import math
 from collections.abc import Collection
@@ -21,19 +20,13 @@ from symssi.distributions.uniform import Uniform
 from symssi.errors import InputError, NotApplicable, clip
 from symssi.formulas.algebra import linear, nodes
 from symssi.formulas.exact import power, release, substitute
-from symssi.formulas.functions import Where
-from symssi.formulas.integrals import integrate
 from symssi.formulas.printer import text
 from symssi.models.problem import RUNNING_TIME, Problem, Shocks
-from symssi.numeric.balls import ball, sharp_ball
-from symssi.numeric.deadline import Deadline
-from symssi.numeric.enclosure import enclose
+from symssi.numeric.balls import ball
 from symssi.numeric.intervals import Interval, to_interval
 from symssi.symbolic.evaluation import FEW_CASES, endless_cuts, summed
 from symssi.symbolic.fold import fold
-from symssi.symbolic.piecewise import by_cases, smooth_segments
 from symssi.symbolic.reduction import Reduction, reduce
-from symssi.symbolic.signs import Facts
 
 CLOCK = sp.Dummy("v", dummy_index=4, positive=True)
 _STANDARD: dict[str, Any] = {
@@ -176,47 +169,3 @@ class Hazard:
     def breaks(self) -> sp.Expr:
         """The chance that a shock breaks the part, given the fixed variables and the continuous ones that are kept."""
         return self.on_clock(summed(self.shock.fails, {x: self.shock.problem.laws[x] for x in self.shock.discrete}))
-
-
-def time_integral(hazard: sp.Expr, time: sp.Symbol, end: sp.Expr, facts: Facts) -> sp.Expr:
-    """In closed form, or else NotApplicable."""
-
-    def compute(known: Facts) -> tuple[sp.Expr]:
-        parts = [
-            integrate(formula, time, low, high)
-            for low, high, formula in smooth_segments(hazard, time, sp.S.Zero, end, known)
-        ]
-        if None in parts:
-            raise NotApplicable("the integral over time has no closed form")
-        return (sp.Add(*parts),)
-
-    return by_cases(compute, facts)[0]
-
-
-def enclose_life(hazard: Hazard, failure: bool, bits: int, deadline: Deadline, use_formulas: bool = True) -> arb:
-    """A ball that holds Pf(t) or R(t), if at most one variable is left beside the time."""
-    problem, fresh = hazard.problem, hazard.shock.continuous
-    laws: Any = {**problem.laws, **hazard.shock.problem.laws}
-    fixed = [x for x in shocks_of(problem).fixed if x in problem.variables]
-    discrete = {x: laws[x] for x in fixed if not isinstance(laws[x], Continuous)}
-    left = [x for x in fixed if x not in discrete] + fresh
-    if len(left) > 1 or (fresh and (fixed or laws[fresh[0]].free_symbols)) or not problem.correlated.isdisjoint(left):
-        raise NotApplicable("more than one variable is left beside the time")
-    integrand = hazard.rate * hazard.breaks
-    total = sp.Integral(integrand, (CLOCK, 0, hazard.end))
-    if not integrand.has(CLOCK):
-        total = integrand * hazard.end
-    elif use_formulas and integrand.has(Where):  # a kink that moves with a variable defeats the bound on Gauss's rule
-        with contextlib.suppress(NotApplicable):
-            total = time_integral(integrand, CLOCK, hazard.end, Facts())
-    if fresh:
-        shocks = sp.Integral(hazard.rate, (CLOCK, 0, hazard.end))
-        with ctx.workprec(bits + 60):
-            exposure = enclose(
-                replace(laws[fresh[0]].expectation(total, fresh[0]), ceiling=shocks), bits + 12, deadline
-            )
-            return -(-exposure).expm1() if failure else (-exposure).exp()
-    weight = summed(1 - sp.exp(-total) if failure else sp.exp(-total), discrete)
-    if not left or not weight.has(left[0]):
-        return sharp_ball(weight, bits + 5, deadline)
-    return enclose(laws[left[0]].expectation(weight, left[0]), bits + 2, deadline)

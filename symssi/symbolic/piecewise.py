@@ -10,8 +10,8 @@ from symssi.formulas.algebra import linear, nodes, with_switches
 from symssi.formulas.functions import Where
 from symssi.numeric.segments import choose_branch
 from symssi.symbolic.events import Solver
+from symssi.symbolic.facts import Facts, Undecided
 from symssi.symbolic.regions import Unsolved
-from symssi.symbolic.signs import Facts, Undecided
 
 _MOST_BRANCHES = 80
 Segment = tuple[sp.Expr, sp.Expr, Any]
@@ -25,42 +25,54 @@ def by_cases(compute: Callable[[Facts], tuple[sp.Expr, ...]], facts: Facts) -> t
         try:
             return compute(known)
         except Undecided as open_question:
-            gap = open_question.margin
+            gap, jumps = open_question.margin, open_question.jumps
         budget[0] -= 1
         if budget[0] < 0:
             raise NotApplicable("the formula would have too many branches")
-        gap = -gap if gap.could_extract_minus_sign() else gap
-        return tuple(Where(gap, *pair) for pair in zip(visit(known.plus(gap)), visit(known.plus(-gap)), strict=True))
+        gap = -gap if gap.could_extract_minus_sign() and not jumps else gap
+        otherwise = known.not_positive(gap)
+        above, below = visit(known.plus(gap)), visit(otherwise)
+        if otherwise.ties != known.ties and _same_on_ties(above, below, otherwise):
+            return above
+        return tuple(Where(gap, *pair) for pair in zip(above, below, strict=True))
 
     return visit(facts)
+
+
+def _same_on_ties(left: tuple[sp.Expr, ...], right: tuple[sp.Expr, ...], facts: Facts) -> bool:
+    return all(sp.expand(facts.on_ties(a) - facts.on_ties(b)) == 0 for a, b in zip(left, right, strict=True))
 
 
 def _first_switch(expr: sp.Basic) -> sp.Expr | None:
     """The outermost, since it may be what keeps the others defined; but one inside it comes before it."""
     switch = next((node.args[0] for node in nodes(expr) if isinstance(node, Where)), None)
-    return switch if switch is None or not switch.has(Where) else _first_switch(switch)
+    if switch is None:
+        return None
+    if not switch.free_symbols <= expr.free_symbols:
+        raise NotApplicable("a kink lies inside an integral or a sum")
+    return _first_switch(switch) if switch.has(Where) else switch
 
 
 def resolved(expr: sp.Basic, facts: Facts) -> sp.Basic:
     """For an expression in the parameters alone, the branch that the facts select."""
     expr = with_switches(expr)
     while (switch := _first_switch(expr)) is not None:
-        expr = choose_branch(expr, switch, facts.decide(switch) > 0)
+        expr = choose_branch(expr, switch, facts.is_positive(switch))
     return expr
 
 
 def _crossing(switch: sp.Expr, x: sp.Symbol, facts: Facts) -> tuple[sp.Expr, bool] | bool:
     """Where the switch changes sign and whether it is positive beyond; or whether it is positive throughout."""
     if switch.is_positive or switch.is_nonpositive or not switch.has(x):
-        return facts.decide(switch) > 0
+        return facts.is_positive(switch)
     if line := linear(switch, x):
         direction = facts.decide(line[0])
-        return (-line[1] / line[0], direction > 0) if direction else facts.decide(line[1]) > 0
+        return (-line[1] / line[0], direction > 0) if direction else facts.is_positive(line[1])
     try:
         holds = Solver([x], {}).above(switch, sp.S.Zero, False)[0]
     except Unsolved:
         raise NotApplicable("a kink has no closed form") from None
-    pieces = [p for p in holds if all((facts.decide(test) > 0) == wanted for test, wanted in p.conditions.items())]
+    pieces = [p for p in holds if all(facts.is_positive(test) == wanted for test, wanted in p.conditions.items())]
     if not pieces or not pieces[0].ranges:
         return bool(pieces)
     low, high = pieces[0].ranges[x]
@@ -89,3 +101,22 @@ def smooth_segments(expr: sp.Basic, x: sp.Symbol, low: sp.Expr, high: sp.Expr, f
             parts = [(low, root, not rising), (root, high, rising)]
     for start, stop, positive in parts:
         yield from smooth_segments(choose_branch(expr, switch, positive), x, start, stop, facts)
+
+
+def integral_by_segments(
+    expr: sp.Expr,
+    x: sp.Symbol,
+    low: sp.Expr,
+    high: sp.Expr,
+    facts: Facts,
+    piece: Callable[[sp.Expr, sp.Symbol, sp.Expr, sp.Expr], sp.Expr | None],
+) -> sp.Expr:
+    """The sum of `piece` over the smooth segments, for every order of the kinks; or else NotApplicable."""
+
+    def compute(known: Facts) -> tuple[sp.Expr]:
+        parts = [piece(formula, x, start, stop) for start, stop, formula in smooth_segments(expr, x, low, high, known)]
+        if None in parts:
+            raise NotApplicable("the integral has no closed form")
+        return (sp.Add(*parts),)
+
+    return by_cases(compute, facts)[0]

@@ -10,10 +10,10 @@ from symssi.formulas.functions import Held, Where
 from symssi.formulas.integrals import elementary
 from symssi.numeric.segments import segments
 from symssi.symbolic.evaluation import summed
+from symssi.symbolic.facts import Facts
 from symssi.symbolic.reduction import Reduction
 from symssi.symbolic.rules import gamma_ratio, proportional_hazards
 from symssi.symbolic.rules.integrand import Integrand
-from symssi.symbolic.signs import Facts
 
 _SMALL = 40  # nodes in a formula
 

@@ -11,8 +11,9 @@ from symssi.errors import InputError, NotApplicable, suggest
 from symssi.formulas.algebra import logarithm, monomial
 from symssi.formulas.exact import power, substitute
 from symssi.models.problem import Problem
+from symssi.symbolic.facts import Facts
 from symssi.symbolic.product import Product, factor_moments, independent_product
-from symssi.symbolic.signs import Facts, known_sign
+from symssi.symbolic.signs import known_sign
 
 
 @dataclass(frozen=True)

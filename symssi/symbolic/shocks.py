@@ -9,15 +9,18 @@ from flint import arb
 from symssi.distributions.continuous import Continuous
 from symssi.errors import NoAnswer
 from symssi.formulas.exact import substitute
+from symssi.formulas.integrals import integrate
 from symssi.models.problem import RUNNING_TIME, Problem
 from symssi.numeric.deadline import Deadline, run_limited
 from symssi.symbolic.derive import NO_FORMULA, by_rules, checked, formulas_of
+from symssi.symbolic.facts import Facts
 from symssi.symbolic.fold import fresh
 from symssi.symbolic.formulas import Formulas, averaged
-from symssi.symbolic.hazard import Hazard, enclose_life, given_fixed, shocks_of, time_integral
+from symssi.symbolic.hazard import Hazard, given_fixed, shocks_of
+from symssi.symbolic.life import enclose_life
+from symssi.symbolic.piecewise import integral_by_segments
 from symssi.symbolic.reduction import Reduction
 from symssi.symbolic.rules import RULES
-from symssi.symbolic.signs import Facts
 from symssi.symbolic.steps import IS, R, Step, Words, expectation, names
 
 _T, _XI = sp.symbols("t xi", positive=True)
@@ -90,9 +93,8 @@ def life_formulas(problem: Problem, deadline: Deadline) -> Formulas:
     reason = "For this model, with the working load drawn anew at each shock:"
     steps.append(Step(reason, (_RATE(RUNNING_TIME), IS, shocks.rate), (1 - _SURVIVES(RUNNING_TIME), IS, shock.fails)))
     try:
-        total = run_limited(
-            deadline.share(0.5, 5).remaining, time_integral, hazard, time, shocks.horizon, Facts.of(problem)
-        )
+        over_time = partial(integral_by_segments, hazard, time, sp.S.Zero, shocks.horizon, Facts.of(problem), integrate)
+        total = run_limited(deadline.share(0.5, 5).remaining, over_time)
         found = _averaged(problem, sp.exp(-total), deadline).after(
             *steps,
             Step(

@@ -1,8 +1,7 @@
 """What is known about signs: from a law's support, from its requirements, and from the user's assumptions."""
 
-import itertools
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import sympy as sp
 from flint import ctx
@@ -15,8 +14,6 @@ from symssi.formulas.exact import Signed, substitute, symbol
 from symssi.models.problem import RUNNING_TIME, TIME, Problem, margin
 from symssi.numeric.balls import ball, sign
 from symssi.numeric.intervals import Interval, to_interval
-
-_MOST_ROWS = 2000
 
 
 def requirements(problem: Problem) -> list[Requirement]:
@@ -104,63 +101,3 @@ def known_sign(expr: sp.Expr, laws: Mapping[sp.Symbol, Law] | None = None) -> in
         return 1 if expr.is_positive else -1
     image = value_range(expr, laws) if laws else None
     return None if image is None else 1 if image.low > 0 else -1 if image.high < 0 else None
-
-
-class Undecided(Exception):
-    """The answer depends on the sign of `margin`."""
-
-    def __init__(self, margin: sp.Expr) -> None:
-        self.margin = margin
-
-
-@dataclass(frozen=True)
-class Facts:
-    """Expressions in the parameters that are known to be positive. Ties are left to continuity."""
-
-    margins: tuple[sp.Expr, ...] = ()
-
-    @classmethod
-    def of(cls, problem: Problem) -> "Facts":
-        return cls(tuple(need.margin for need in requirements(problem) if not need.margin.is_positive))
-
-    def plus(self, gap: sp.Expr) -> "Facts":
-        return Facts((*self.margins, gap))
-
-    def sign(self, expr: sp.Expr) -> int | None:
-        try:
-            return self.decide(expr)
-        except Undecided:
-            return None
-
-    def decide(self, expr: sp.Expr) -> int:
-        """The sign, or else `Undecided` with the simplest expression whose sign would settle it."""
-        if expr.is_number:
-            return sign(expr) or 0
-        if expr.is_nonnegative or expr.is_nonpositive:
-            return 1 if expr.is_nonnegative else -1
-        product = sp.factor(expr)
-        if product.is_number:
-            return self.decide(product)
-        if product.is_Mul:
-            return int(sp.prod(self.decide(factor) for factor in product.args))
-        if product.is_Pow:
-            return self.decide(product.base) if product.exp.is_odd else 1
-        for side in (1, -1):
-            if (side * product).is_nonnegative or not _feasible([*self.margins, -side * product]):
-                return side
-        raise Undecided(product)
-
-
-def _feasible(margins: list[sp.Expr]) -> bool:
-    """Whether all might be positive at once, taking each product of symbols as an unknown (Fourier-Motzkin)."""
-    rows = [dict(sp.expand(gap).as_coefficients_dict()) for gap in margins]
-    unknowns = sorted({term for row in rows for term in row}, key=sp.default_sort_key)
-    rows += [{term: sp.S.One} for term in unknowns if term.is_nonnegative]
-    for term in unknowns:
-        ups, downs = ([row for row in rows if side * row.get(term, 0) > 0] for side in (1, -1))
-        if len(ups) * len(downs) > _MOST_ROWS:
-            return True
-        rows = [row for row in rows if row.get(term, 0) == 0]
-        for up, down in itertools.product(ups, downs):
-            rows.append({key: down.get(key, 0) * up[term] - up.get(key, 0) * down[term] for key in {*up, *down}})
-    return not rows  # whatever is left reads 0 > 0

@@ -10,8 +10,8 @@ import sympy as sp
 from symssi.distributions.law import X
 from symssi.errors import NotApplicable
 from symssi.formulas.exact import release, substitute
+from symssi.symbolic.facts import Facts
 from symssi.symbolic.piecewise import resolved, smooth_segments
-from symssi.symbolic.signs import Facts
 from symssi.symbolic.steps import Step
 
 
