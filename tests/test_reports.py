@@ -11,7 +11,7 @@ from helpers import ROOT, gear, rod
 import symssi
 from symssi.report.data_formats import as_csv
 from symssi.report.documents import write_report
-from symssi.report.results import derivation_blocks
+from symssi.report.results import derivation_blocks, result_blocks
 
 HOSTILE = r"=A1 & 50% <script>_$x^2$ #1 \input{x} ~ é 日本"
 needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
@@ -121,3 +121,9 @@ def test_a_browser_lays_out_each_derivation_offline(cli, tmp_path, paper):
 def test_each_kind_of_plot(tmp_path, model, settings, words):
     symssi.sweep(model, plot=tmp_path / "plot.svg", **settings)
     assert words in (tmp_path / "plot.svg").read_text("utf-8")
+
+
+def test_a_result_with_no_certain_digit_is_not_called_certain():
+    vanishing = symssi.solve(symssi.Model("Gumbel(loc=1000, scale=10)", "Uniform(low=0, high=100)"))
+    assert "first digit" in vanishing.warnings[0]
+    assert "every digit" not in str(list(result_blocks([vanishing])))

@@ -15,6 +15,7 @@ from symssi.numeric.digits import Number
 from symssi.numeric.special import normal_quantile
 
 _ALWAYS = ("case", "reliability", "failure_probability", "reliability_index", "method", "accuracy", "error", "exact")
+NO_CERTAIN_DIGIT = "not even the first digit is certain"
 _MOST_SHOWN = 30  # digits of an R next to 1 whose Pf is only estimated
 
 
@@ -140,7 +141,8 @@ def finish(estimate: Estimate, options: Options) -> Result:
     elif accuracy == "proven" and "lower" not in details:
         reliability, (failure, error, _) = dg.certain(sides[0], digits)[0], dg.certain(sides[1], digits)
         if (count := certain_digits(estimate, digits)) < digits:
-            warnings.append(f"only {count} of the {digits} digits asked are certain" + _why(options))
+            short = f"only {count} of the {digits} digits asked are certain" if count else NO_CERTAIN_DIGIT
+            warnings.append(short + _why(options))
     else:
         shown = _MOST_SHOWN if accuracy == "statistical" or "lower" in details else digits
         reliability, (failure, error) = dg.loosely(sides[0], shown), dg.loosely_with_error(sides[1], shown)

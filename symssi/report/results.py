@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from symssi.errors import clip
-from symssi.methods.result import Record, Result
+from symssi.methods.result import NO_CERTAIN_DIGIT, Record, Result
 from symssi.models.model import Model
 from symssi.numeric.digits import fraction_text
 from symssi.report.blocks import Block, Equation, Fields, Heading, Paragraph, Table
@@ -79,6 +79,8 @@ def model_blocks(model: Model) -> Iterator[Block]:
 
 
 def _trust(result: Result) -> str:
+    if any(warning.startswith(NO_CERTAIN_DIGIT) for warning in result.warnings):
+        return "the true Pf lies within the error"
     return _BOUNDS_TRUST if result.lower is not None else TRUST[result.accuracy]
 
 
