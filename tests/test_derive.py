@@ -140,3 +140,16 @@ def test_a_formula_that_jumps_is_right_on_the_tie(extreme, ties):
         beats = min(max(1 - sp.Rational(b, 3), 0), 1)
         truth = extreme(beats, int(a > b or (a == b and ties == "survive")))
         assert formula.subs({x: {"a": a, "b": b}[x.name] for x in formula.free_symbols}) == truth
+
+
+def test_a_load_that_is_sometimes_off():
+    formula = derive(Model("a + Uniform(low=0, high=3)", "Uniform(low=0, high=3)*Discrete([0, 1], [0.25, 0.75])"))
+    # With the load on, the difference of two uniforms lies below -1 with the chance 2/9.
+    assert formula.reliability.subs(dict.fromkeys(formula.reliability.free_symbols, 1)) == 1 - sp.Rational(3, 4) * 2 / 9
+
+
+@pytest.mark.parametrize(("ties", "truth"), [("fail", 0), ("survive", 1)])
+def test_a_factor_of_zero_leaves_a_tie(ties, truth):
+    formula = derive(Model("a*Exponential(rate=1)", "a", ties=ties)).reliability
+    (a,) = formula.free_symbols
+    assert [formula.subs(a, value) for value in (-2, 0, 2)] == [1 - sp.exp(-1), truth, sp.exp(-1)]

@@ -198,3 +198,14 @@ def test_a_tie_at_a_shock_follows_the_rule_for_ties(strength, ties, weak):
     assert agree(solve(model, set={"t": 2, "b": 100}).failure_probability, truth.evalf(20), 14)
     formula = derive(model).reliability
     assert formula.subs({x: {"t": 2, "b": 100}[x.name] for x in formula.free_symbols}).expand() == 1 - truth
+
+
+def test_shocks_that_cannot_break_the_part_are_simulated():
+    model = Model("4", "0", shocks={"rate": "1", "amplitude": "Uniform(low=0, high=3)"})
+    assert solve(model, set={"t": 2}, method="monte-carlo", samples=1000).failure_probability == 0
+
+
+def test_a_sweep_sees_a_band_of_survival_that_closes_on_a_kink():
+    model = Model("1 - t", "abs(Exponential(rate=1) - 2)", shocks={"rate": "1", "amplitude": "Exponential(rate=1)"})
+    survived = 2 * mpmath.exp(-2) * mpmath.quad(lambda s: (mpmath.sinh(s) - s * mpmath.exp(-s)) / 2, [0, 1])
+    assert covers(sweep(model, {"t": "0:2:1"})[-1], 1 - mpmath.exp(survived - 2))

@@ -45,6 +45,7 @@ class FloatHazard:
         self.formula = hazard.rate * hazard.on_clock(substitute(hazard.breaks, formulas))
         self.symbols = [CLOCK, *fixed, *self.fresh.symbols]
         self.compiled = to_numpy(self.formula, self.symbols)
+        self.marks = [u for spans in self.fresh.narrow_spans(self.formula) for span in spans for u in span]
 
     def _at_score(self, given: Sequence[Array], u: Array, rows: Array) -> Array:
         return self.compiled(*(array[rows] for array in given), *self.fresh.values([u]))
@@ -62,11 +63,7 @@ class FloatHazard:
         for start in range(0, arrays[0].size, 1000):
             given = [array[start : start + 1000] for array in flat]
             parts.append(
-                normal_average(
-                    partial(self._at_score, given),
-                    len(given[0]),
-                    self.tolerance / 4,
-                )[0]
+                normal_average(partial(self._at_score, given), len(given[0]), self.tolerance / 4, self.marks)[0]
             )
         return np.concatenate(parts).reshape(arrays[0].shape)
 

@@ -49,9 +49,10 @@ class Thinning(Sampler):
     def parts(self) -> tuple[Space, Space, Callable[..., Array]]:
         problem, shock = self.hazard.problem, self.hazard.shock
         fixed = Space(problem, [x for x in shocks_of(problem).fixed if x in problem.variables])
-        formulas, laws = standardised(shock.problem, shock.kept, {RUNNING_TIME, *fixed.variables})
+        drawn = shock.problem.variables if self.counts else shock.kept
+        formulas, laws = standardised(shock.problem, drawn, {RUNNING_TIME, *fixed.variables})
         timed = shock.problem.with_limit_state(self.hazard.on_clock(substitute(shock.problem.g, formulas)), laws)
-        fresh = Space(timed, [*laws, *(x for x in shock.kept if x not in formulas)])
+        fresh = Space(timed, [*laws, *(x for x in drawn if x not in formulas)])
         if self.counts:
             return fixed, fresh, fresh.indicator([CLOCK, *fixed.variables])
         return (

@@ -12,7 +12,7 @@ from symssi.distributions.variates import variates
 from symssi.formulas.functions import Extreme
 from symssi.models import copula
 from symssi.models.problem import Problem, score_of
-from symssi.numeric.features import hidden_spans
+from symssi.numeric.features import hidden_spans, kinks
 from symssi.numeric.floats import to_numpy
 
 Array = np.ndarray
@@ -66,7 +66,10 @@ class Space:
         found = []
         for place, (x, law) in enumerate(zip(self.variables, self.variates, strict=True)):
             plain = isinstance(self.problem.laws[x], Continuous) and place not in self.linked
-            spans = hidden_spans(expr, x, law.from_normal(np.arange(-8.0, 9, 2)).tolist()) if plain else []
+            spans = []
+            if plain:
+                edges = law.from_normal(np.arange(-8.0, 9, 2)).tolist()
+                spans = hidden_spans(expr, x, edges) + [(at, at) for at in kinks(expr, x, edges[0], edges[-1])]
             found.append([tuple(law.to_normal(np.array([low, (low + high) / 2])).tolist()) for low, high in spans])
         return found
 

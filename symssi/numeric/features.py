@@ -8,13 +8,15 @@ import sympy as sp
 from flint import arb, ctx
 
 from symssi.errors import NoAnswer, NotApplicable
-from symssi.formulas.algebra import linear, own_parts
+from symssi.formulas.algebra import linear, own_parts, with_switches
 from symssi.formulas.functions import Where
+from symssi.numeric.balls import sign, to_float
 from symssi.numeric.floats import to_numpy
 from symssi.numeric.intervals import Interval, to_interval
 from symssi.numeric.segments import switches
 
 _SAMPLES, _BUDGET, _DEEPEST = 9, 3000, 44
+_MOST_KINKS = 8
 
 
 def _hidden_in(part: sp.Expr, x: sp.Symbol, edges: Sequence[float]) -> list[tuple[float, float]]:
@@ -50,3 +52,11 @@ def hidden_spans(expr: sp.Basic, x: sp.Symbol, edges: Sequence[float]) -> list[t
             except NotApplicable:
                 continue
     return sorted(set(found))
+
+
+def kinks(expr: sp.Basic, x: sp.Symbol, low: float, high: float) -> list[float]:
+    """Kinks at a fixed place, if they are few: a band such as |x − 2| < y closes on one, however narrow it gets."""
+    lines = (linear(switch, x) for switch in switches(with_switches(expr), x))
+    roots = {to_float(-line[1] / line[0]) for line in lines if line and sign(line[0])}
+    found = sorted(root for root in roots if low < root < high)
+    return found if len(found) <= _MOST_KINKS else []

@@ -1,6 +1,6 @@
 """Many one-dimensional integrals at once, in floats. Two rules of one degree must agree on every panel."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 
 import numpy as np
@@ -92,9 +92,10 @@ class RunningIntegrals:
         return np.concatenate(values, axis=1), np.concatenate(errors, axis=1)
 
 
-def normal_average(function: Callable[[Array, Array], Array], count: int, tolerance: float) -> tuple[Array, Array]:
-    """E[function(U, row)] for a standard normal U, and its error."""
-    values, errors = integrate_panels(
-        lambda u, rows: function(u, rows) * normal_density(u), NORMAL_EDGES, count, tolerance
-    )
+def normal_average(
+    function: Callable[[Array, Array], Array], count: int, tolerance: float, marks: Sequence[float] = ()
+) -> tuple[Array, Array]:
+    """E[function(U, row)] for a standard normal U, and its error. Panels end at the `marks`."""
+    edges = np.union1d(NORMAL_EDGES, marks)
+    values, errors = integrate_panels(lambda u, rows: function(u, rows) * normal_density(u), edges, count, tolerance)
     return values.sum(1), errors.sum(1)

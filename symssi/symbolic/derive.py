@@ -1,6 +1,7 @@
 """Find a closed form: reduce the problem, try the rules, tidy the result and check it."""
 
 import contextlib
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -9,7 +10,7 @@ import sympy as sp
 
 from symssi.distributions.discrete import Lattice
 from symssi.distributions.mixture import Mixture
-from symssi.errors import NoAnswer, NotApplicable
+from symssi.errors import InputError, NoAnswer, NotApplicable
 from symssi.formulas.algebra import nodes
 from symssi.formulas.exact import substitute
 from symssi.formulas.functions import Where
@@ -64,22 +65,26 @@ def by_rules(reductions: Sequence[Reduction], rules: Sequence[Rule], facts: Fact
                 return found.holds, found.fails
         raise NotApplicable("no rule matches")
 
-    for rule in rules:
-        for reduction in reductions:
-            tables = {x: reduction.problem.laws[x] for x in reduction.discrete}
-            sides = [reduction.holds, reduction.fails]
-            # A discrete variable can stay a symbol through the rules, unless it can tie at a switch.
-            if any(isinstance(n, Where) and not n.args[0].has(*reduction.continuous) for n in nodes(reduction.holds)):
-                sides = [summed(side, tables) for side in sides]
-            steps.clear()
+    def by_rule(reduction: Reduction, rule: Rule, values_first: bool) -> Formulas:
+        tables = {x: reduction.problem.laws[x] for x in reduction.discrete}
+        sides = [summed(side, tables) if values_first else side for side in (reduction.holds, reduction.fails)]
+        steps.clear()
+        found = by_cases(partial(compute, reduction=reduction, rule=rule, sides=sides), facts)
+        holds, fails = (summed(side, tables) for side in found)
+        return Formulas(holds, fails, (_introduction(reduction), *steps[:_MOST_SHOWN_BRANCHES]))
+
+    for rule, reduction in itertools.product(rules, reductions):
+        # A discrete variable can stay a symbol through the rules, unless a switch or a pole depends on it.
+        switched = any(
+            isinstance(n, Where) and not n.args[0].has(*reduction.continuous) for n in nodes(reduction.holds)
+        )
+        for values_first in (True,) if switched else (False, True):
             try:
-                holds, fails = (
-                    summed(side, tables)
-                    for side in by_cases(partial(compute, reduction=reduction, rule=rule, sides=sides), facts)
-                )
-            except NotApplicable:
+                return by_rule(reduction, rule, values_first)
+            except InputError:  # the pole is the rule's, and no fault of the model
                 continue
-            return Formulas(holds, fails, (_introduction(reduction), *steps[:_MOST_SHOWN_BRANCHES]))
+            except NotApplicable:
+                break
     raise NotApplicable("no rule matches")
 
 

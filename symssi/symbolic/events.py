@@ -61,7 +61,8 @@ class Solver:
     def by_sign(
         self, factor: sp.Expr, up: Callable[[], Split], down: Callable[[], Split], zero: Callable[[], Split]
     ) -> Split:
-        rest = (lambda: branch(self.positive(-factor), down, zero)) if self.may_vanish(factor) else down
+        can_be_zero = self.may_vanish(factor) or factor.free_symbols.isdisjoint(self.laws)
+        rest = (lambda: branch(self.positive(-factor), down, zero)) if can_be_zero else down
         return branch(self.positive(factor), up, rest)
 
     def below(self, h: sp.Expr, c: sp.Expr, ties_hold: bool) -> Split:
