@@ -102,7 +102,8 @@ def _first_guess(space: Space, g: sp.Expr, size: int, rng: np.random.Generator, 
     except NoAnswer:
         parts.append(Proposal(np.ones(1), np.zeros((1, size)), np.full((1, size), 1 + 2 / size**0.5)))
     anchors = [np.zeros(size), *(point.u[:size] for point in points[:1])]
-    narrow = [(place, span) for place, spans in enumerate(space.narrow_spans(g)[:size]) for span in spans[:20]]
+    spans = space.narrow_spans(g)[:size]
+    narrow = [(place, span) for place in range(size) for span in spans[place][:20] if span[0] != span[1]]
     for (place, (beside, inside)), anchor in itertools.product(narrow, anchors):
         axis = np.arange(size) == place
         parts.append(

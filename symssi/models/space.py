@@ -62,7 +62,10 @@ class Space:
         return lambda u: compiled(*self.values(u))
 
     def narrow_spans(self, expr: sp.Expr) -> list[list[tuple[float, float]]]:
-        """For each variable, pairs of coordinates: one beside a narrow feature of the expression, and one in it."""
+        """For each variable, pairs of coordinates: one beside a narrow feature of the expression, and one in it.
+
+        A kink has no width, so its two are equal.
+        """
         found = []
         for place, (x, law) in enumerate(zip(self.variables, self.variates, strict=True)):
             plain = isinstance(self.problem.laws[x], Continuous) and place not in self.linked
