@@ -209,3 +209,11 @@ def test_a_sweep_sees_a_band_of_survival_that_closes_on_a_kink():
     model = Model("1 - t", "abs(Exponential(rate=1) - 2)", shocks={"rate": "1", "amplitude": "Exponential(rate=1)"})
     survived = 2 * mpmath.exp(-2) * mpmath.quad(lambda s: (mpmath.sinh(s) - s * mpmath.exp(-s)) / 2, [0, 1])
     assert covers(sweep(model, {"t": "0:2:1"})[-1], 1 - mpmath.exp(survived - 2))
+
+
+def test_the_index_of_a_sweep_is_right_on_both_sides_of_zero():
+    model = Model("0", "0", shocks={"rate": "1", "amplitude": "1"})
+    for result in sweep(model, {"t": "1e-200,1e-9,0.1,0.67,0.68,0.7,0.8,5,600"}, digits=10):
+        with mpmath.workdps(300):
+            truth = mpmath.sqrt(2) * mpmath.erfinv(2 * mpmath.exp(-mpmath.mpf(str(result.case.t))) - 1)
+        assert agree(result.reliability_index, truth, 8)

@@ -2,14 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
+from decimal import Decimal
 from fractions import Fraction
+from statistics import NormalDist
 from typing import Any
 
-from flint import arb, ctx
+from flint import arb
 
 from symssi.formulas.names import text_latex
 from symssi.methods.estimate import Estimate, as_ball
-from symssi.methods.options import APPROXIMATE_DIGITS, ESTIMATED_DIGITS, PROVEN_DIGITS, Options
+from symssi.methods.options import APPROXIMATE_DIGITS, ESTIMATED_DIGITS, FLOAT_DIGITS, PROVEN_DIGITS, Options
 from symssi.numeric import digits as dg
 from symssi.numeric.digits import Number
 from symssi.numeric.special import normal_quantile
@@ -17,6 +19,7 @@ from symssi.numeric.special import normal_quantile
 _ALWAYS = ("case", "reliability", "failure_probability", "reliability_index", "method", "accuracy", "error", "exact")
 NO_CERTAIN_DIGIT = "not even the first digit is certain"
 _MOST_SHOWN = 30  # digits of an R next to 1 whose Pf is only estimated
+_NORMAL = NormalDist()
 
 
 class Record(dict[str, Any]):
@@ -105,13 +108,18 @@ def _index(estimate: Estimate, digits: int) -> Number | None:
     reliability, failure = as_ball(estimate.reliability), as_ball(estimate.failure)
     whole = (reliability + failure).contains(1) or estimate.accuracy == "approximate"
     side, turn = (reliability, 1) if whole and reliability.mid() < failure.mid() else (failure, -1)
+    if estimate.accuracy == "estimated" and digits <= FLOAT_DIGITS:  # floats take a sixth off a long sweep
+        chance, doubt = float(side), float(side.rad())
+        if 1e-290 < chance < 0.49 and doubt < 1e-4 * chance:
+            score = _NORMAL.inv_cdf(chance)
+            spread = doubt / _NORMAL.pdf(score) + 1e-15 * (1 - score)
+            return dg.to_its_error(Decimal(turn * score), Decimal(spread), digits)
     if side.is_zero() and estimate.accuracy != "approximate":
         return Number("Infinity" if turn < 0 else "-Infinity")
     if not 0 < side.mid() < 1:
         return None
     inside = 0 < side < 1
-    with ctx.workprec(dg.bits_for(digits) + 20 if estimate.accuracy == "estimated" else ctx.prec):
-        index = turn * normal_quantile(side if inside else side.mid())
+    index = turn * normal_quantile(side if inside else side.mid())
     if index.is_zero() or (index.contains(0) and index.rad() < arb(10) ** -digits):
         return Number(0)
     if estimate.accuracy in ("exact", "proven"):

@@ -110,16 +110,16 @@ def ends(ball: arb, digits: int) -> tuple[Decimal, Decimal]:
 
 def loosely(ball: arb, digits: int) -> Number:
     """A value that is not proven: to so many digits, or only to the second digit of its error."""
-    return _loosely(*middle_and_radius(ball, digits), digits)
+    return to_its_error(*middle_and_radius(ball, digits), digits)
 
 
-def _loosely(middle: Decimal, radius: Decimal, digits: int) -> Number:
+def to_its_error(middle: Decimal, radius: Decimal, digits: int) -> Number:
     return rounded(middle, max(1, min(digits, middle.adjusted() - radius.adjusted() + 2)) if radius else digits)
 
 
 def loosely_with_error(ball: arb, digits: int) -> tuple[Number, Number]:
     middle, radius = middle_and_radius(ball, digits)
-    value = _loosely(middle, radius, digits)
+    value = to_its_error(middle, radius, digits)
     return value, rounded_up(EXACT.add(radius, EXACT.subtract(value, middle).copy_abs()))
 
 
@@ -161,7 +161,7 @@ def fraction_text(value: Fraction) -> str:
 
 
 def from_float(value: float, digits: int) -> Number:
-    return rounded(Decimal(float(value)), digits)
+    return Number(f"{value:.{digits - 1}e}" if value else 0)
 
 
 def number_latex(value: Decimal) -> str:
