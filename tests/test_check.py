@@ -160,3 +160,14 @@ def test_an_interference_integral_as_written_is_evaluated(latex, true):
     value, _ = value_of(read_latex(latex, []), 70)
     with mpmath.workdps(30):
         assert abs(mpmath.mpf(value.mid().str(25, radius=False)) - true()) < 1e-20
+
+
+@pytest.mark.parametrize(
+    ("series", "truth"),
+    [
+        (r"\sum_{k=0}^\infty \binom{k}{15} 2^{-k}", "2"),  # fifteen zeros come first
+        (r"\sum_{k=0}^\infty \frac{e^{-1} + e^{-900} 900^k}{k!}", "2"),  # two humps, far apart
+    ],
+)
+def test_a_series_is_summed_past_a_run_of_negligible_terms(series, truth):
+    assert value_of(read_latex(series, {}), 60)[0].contains(int(truth))

@@ -11,6 +11,7 @@ from symssi import Custom, Exponential, InputError, Model, Normal, Phi, derive, 
 from symssi.symbolic import derive as engine
 from symssi.symbolic.rules.integrand import Found
 from symssi.symbolic.steps import Step
+from symssi.symbolic.verification import value_of
 
 a, b, c, k, p = sp.symbols("a b c k p")
 
@@ -153,3 +154,17 @@ def test_a_factor_of_zero_leaves_a_tie(ties, truth):
     formula = derive(Model("a*Exponential(rate=1)", "a", ties=ties)).reliability
     (a,) = formula.free_symbols
     assert [formula.subs(a, value) for value in (-2, 0, 2)] == [1 - sp.exp(-1), truth, sp.exp(-1)]
+
+
+def test_an_integral_with_many_switches_is_handed_over_and_typeset():
+    laws = {"A": "Logistic(loc=4, scale=1)", "B": "Normal(mean=1, sd=0.5)"}
+    found = derive(Model("min(B^2, 1 + A)", "A^3 + abs(B)", variables=laws))
+    assert not found.closed_form
+    assert r"\int" in found.latex()
+    assert "Where" not in found.latex() + str(found)
+
+
+def test_a_double_sum_that_starts_with_zeros_passes_its_check():
+    laws = {"A": "Poisson(mean=0.5)", "B": "Geometric(p=0.2)"}
+    found = derive(Model("where(A < 1, min(0.5, B), B)", "A", variables=laws))
+    assert agree(value_of(found.reliability, 50)[0].mid().str(15, radius=False), mpmath.exp(-mpmath.mpf(1) / 10), 12)

@@ -18,6 +18,7 @@ from symssi.numeric.floats import to_numpy
 
 Array = np.ndarray
 FARTHEST = 37.5  # the standard normal value whose tail is the smallest normal float
+_SECANT_STEPS, _SCORE_TOLERANCE = 4, 1e-11
 
 
 def _by_tail(lower: Callable[..., Array], upper: Callable[..., Array], u: Array, *shapes: Array) -> Array:
@@ -125,19 +126,30 @@ class ContinuousVariates(Variates):
         return grid, np.maximum.accumulate(ordinal(high).view(np.float64))
 
     def _inverted(self, u: Array) -> Array:
+        """A few secant steps from the table settle nearly every point, and are far cheaper than a bracketing search."""
+        grid, quantiles = self._table
+        target = np.clip(u, grid[0], grid[-1]).ravel()
+        cell = np.clip(np.searchsorted(grid, target), 1, len(grid) - 1)
+        low, high = quantiles[cell - 1], quantiles[cell]
+        last, last_gap, x, gap = low, grid[cell - 1] - target, high, grid[cell] - target
+        nearest = np.where(-last_gap < gap, low, high)
+        with np.errstate(all="ignore"):
+            for step in range(_SECANT_STEPS):
+                moved = np.clip(x - gap * (x - last) / (gap - last_gap), low, high)
+                last, last_gap, x = x, gap, np.where(step and np.abs(gap) <= _SCORE_TOLERANCE, x, moved)
+                gap = self._score(x) - target
+                if not (open_ := np.isnan(x) | ~(np.abs(gap) <= _SCORE_TOLERANCE) & (low < high)).any():
+                    return x.reshape(u.shape)
+            found = self._searched(target[open_], low[open_], high[open_])
+        # A bracket fails only where rounding has already pinned the root to one of its ends.
+        x[open_] = np.where(np.isfinite(found), found, nearest[open_])
+        return x.reshape(u.shape)
+
+    def _searched(self, u: Array, low: Array, high: Array) -> Array:
         from scipy.optimize.elementwise import find_root
 
-        grid, quantiles = self._table
-        u = np.clip(u, grid[0], grid[-1])
-        cell = np.clip(np.searchsorted(grid, u), 1, len(grid) - 1)
-        bracket = quantiles[cell - 1], quantiles[cell]
-        with np.errstate(all="ignore"):
-            found = find_root(
-                lambda x, target: self._score(x) - target, bracket, args=(u,), tolerances={"fatol": 1e-11}
-            )
-        # A bracket fails only where rounding has already pinned the root to one of its ends.
-        nearest = np.where(u - grid[cell - 1] < grid[cell] - u, *bracket)
-        return np.where(np.isfinite(found.x), found.x, nearest)
+        tolerances = {"fatol": _SCORE_TOLERANCE}
+        return find_root(lambda x, target: self._score(x) - target, (low, high), args=(u,), tolerances=tolerances).x
 
 
 class TableVariates(Variates):

@@ -14,6 +14,7 @@ from symssi.formulas.functions import Extreme, Greatest, Held, Least, Where, pie
 
 _LARGEST_BITS = 100_000  # of an exact power
 _LARGEST_LOGARITHM = 10**7  # of a constant in a user's formula
+_MOST_SWITCHES = 6  # in an integral that is handed over with Piecewise
 
 
 def symbol(name: str) -> sp.Symbol:
@@ -152,21 +153,26 @@ def release(expr: sp.Expr) -> sp.Expr:
     return substitute(expr, {held: held.args[0] for held in expr.atoms(Held)})
 
 
+def standard_node(node: sp.Expr, evaluate: bool = True) -> sp.Expr:
+    """One Where, Least or Greatest as SymPy's own."""
+    if isinstance(node, Extreme):
+        return (sp.Max if node.sense > 0 else sp.Min)(*node.args, evaluate=False)
+    switch, above, otherwise = node.args
+    greater = sp.Add(*(term for term in sp.Add.make_args(switch) if not term.could_extract_minus_sign()))
+    rest = otherwise.args if isinstance(otherwise, sp.Piecewise) else [(otherwise, True)]
+    holds = sp.Gt(greater, greater - switch, evaluate=evaluate)
+    first = above.args if isinstance(above, sp.Piecewise) else [(above, True)]
+    return sp.Piecewise(*((value, sp.And(holds, condition)) for value, condition in first), *rest, evaluate=evaluate)
+
+
 def standard_form(expr: sp.Expr) -> sp.Expr:
     """With SymPy's own Piecewise, Min and Max: the form that is handed to a user."""
-
-    def convert(node: sp.Expr) -> sp.Expr:
-        if isinstance(node, Extreme):
-            return (sp.Max if node.sense > 0 else sp.Min)(*node.args, evaluate=False)
-        switch, above, otherwise = node.args
-        greater = sp.Add(*(term for term in sp.Add.make_args(switch) if not term.could_extract_minus_sign()))
-        rest = otherwise.args if isinstance(otherwise, sp.Piecewise) else [(otherwise, True)]
-        holds = sp.Gt(greater, greater - switch)
-        first = above.args if isinstance(above, sp.Piecewise) else [(above, True)]
-        return sp.Piecewise(*((value, sp.And(holds, condition)) for value, condition in first), *rest)
-
-    # SymPy would pull a Piecewise out of an inner integral, and its variable with it; so there Where stays.
     outer = expr.atoms(sp.Integral, sp.Sum)
-    inner = {part: sp.Dummy() for total in outer for part in total.function.atoms(sp.Integral, sp.Sum)}
-    converted = expr.xreplace(inner).replace(lambda node: isinstance(node, (Where, Extreme)), convert)
-    return converted.xreplace({name: part for part, name in inner.items()})
+    # Where stays in an inner integral, since SymPy would pull a Piecewise out of it, and its variable with it.
+    kept = [part for total in outer for part in total.function.atoms(sp.Integral, sp.Sum)]
+    # It also stays where SymPy would multiply out the cases, which takes minutes.
+    kept += [total for total in outer if len(total.atoms(Where)) > _MOST_SWITCHES]
+    kept += [node for node in expr.atoms(Where) if node.args[0].has(Where)]
+    hidden = {part: sp.Dummy() for part in kept}
+    converted = expr.xreplace(hidden).replace(lambda node: isinstance(node, (Where, Extreme)), standard_node)
+    return converted.xreplace({name: part for part, name in hidden.items()})

@@ -9,11 +9,13 @@ from sympy.printing.latex import LatexPrinter
 from sympy.printing.precedence import PRECEDENCE, precedence
 from sympy.printing.str import StrPrinter
 
-from symssi.formulas.exact import standard_form
+from symssi.formulas.algebra import extent
+from symssi.formulas.exact import standard_form, standard_node
 from symssi.formulas.functions import Extreme, Held, Where
 from symssi.formulas.names import name_latex
 
 _LONGEST_DECIMAL = 4000  # SymPy cannot make a Float of a longer one
+_LONG_EXPONENT = 40  # nodes
 
 
 def decimal_text(value: sp.Rational) -> str | None:
@@ -98,6 +100,15 @@ class _Latex(LatexPrinter):
 
     _print_Integer = _print_Rational
 
+    def _print_Mul(self, expr: sp.Expr) -> str:
+        """SymPy simplifies a negative exponent to see if it is constant, and a long one takes it minutes."""
+        powers = {factor: factor.as_base_exp()[1] for factor in expr.args}
+        long = (factor for factor, power in powers.items() if extent(power)[0] > _LONG_EXPONENT and power.is_negative)
+        shielded = {factor: sp.UnevaluatedExpr(factor) for factor in long}
+        if expr.is_Mul and shielded:
+            expr = sp.Mul(*(shielded.get(factor, factor) for factor in expr.args), evaluate=False)
+        return super()._print_Mul(expr)
+
     def _call(self, head: str, args: Any, exp: str | None) -> str:
         text = rf"{head}\left({', '.join(map(self._print, args))}\right)"
         return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
@@ -123,7 +134,7 @@ class _Latex(LatexPrinter):
         return self._call(f"I_{{{self._print(expr.args[0])}}}", expr.args[1:], exp)
 
     def _print_Where(self, expr: sp.Expr, exp: str | None = None) -> str:
-        text = rf"\left({self._print(standard_form(expr))}\right)"
+        text = rf"\left({self._print(standard_node(expr, evaluate=False))}\right)"
         return text if exp is None else f"{text}^{{{exp}}}"
 
     _print_Least = _print_Greatest = _print_Where
@@ -175,7 +186,7 @@ class _Text(StrPrinter):
 
     def _print_Function(self, expr: sp.Expr) -> str:
         if isinstance(expr, (Where, Extreme)):
-            return self._print(standard_form(expr))
+            return self._print(standard_node(expr, evaluate=False))
         names = {"GammaP": "gamma_p", "GammaQ": "gamma_q", "BetaI": "beta_i", "PhiInverse": "Phi_inverse", "Abs": "abs"}
         return f"{names.get(expr.func.__name__, expr.func.__name__)}({self.stringify(expr.args, ', ')})"
 

@@ -19,6 +19,7 @@ from symssi.numeric.segments import DISTANCE, Expectation, stretches
 Function = Callable[[Any], Any]
 _MOST_CELLS = 3000
 _MOST_TERMS = 100_000
+_SUMMED_TERMS = 2000  # of an infinite series, before it is extrapolated
 
 
 class NoValue(NoAnswer):
@@ -178,6 +179,17 @@ def integral_function(node: sp.Integral, variables: list[sp.Symbol]) -> Callable
     return integral
 
 
+def _revival(term: Function, place: int, negligible: Any) -> int:
+    """A later place whose term matters, or 0. A series can start with zeros, or pause between two humps."""
+    while (place := place + 1 + place // 5) < 5 * _SUMMED_TERMS:
+        try:
+            if abs(term(place)) > negligible:
+                return place
+        except (NoAnswer, mpmath.libmp.NoConvergence):  # so far out, a term may be beyond reach
+            break
+    return 0
+
+
 def sum_function(node: sp.Sum, variables: list[sp.Symbol]) -> Callable[..., Any]:
     index, *limits = node.limits[-1]
     body = sp.Sum(node.function, *node.limits[:-1]) if len(node.limits) > 1 else node.function
@@ -193,16 +205,22 @@ def sum_function(node: sp.Sum, variables: list[sp.Symbol]) -> Callable[..., Any]
             if high - low > _MOST_TERMS:
                 raise NoAnswer(f"a sum has more than {_MOST_TERMS:,} terms")
             return mpmath.fsum(function(k, *others) for k in range(int(low), int(high) + 1))
-        terms, running, small = [], mpf(0), 0
-        for k in range(int(low), int(low) + 2000):
-            terms.append(function(k, *others))
+        terms, running, small, revival = [], mpf(0), 0, 0
+        for k in range(_SUMMED_TERMS):
+            terms.append(function(int(low) + k, *others))
             running += terms[-1]
-            small = small + 1 if abs(terms[-1]) <= abs(running) * mp.eps / 100 else 0
-            if small > 10:
-                return running
+            negligible = abs(running) * mp.eps / 100
+            small = small + 1 if abs(terms[-1]) <= negligible else 0
+            if small > 10 and k >= revival:
+                revival = _revival(lambda later: function(int(low) + later, *others), k, negligible)
+                if not revival:
+                    return running
+                if revival >= _SUMMED_TERMS:
+                    raise NoAnswer("a series has terms that matter too far out to be summed")
         # Extrapolation would also give a value to a series that diverges.
-        late, early = (max(map(abs, terms[start : start + 10])) for start in (1980, 990))
-        if abs(terms[-1] * terms[1000]) >= 0.999 * abs(terms[1001] * terms[-2]) and late > 1e6 * early:
+        half = _SUMMED_TERMS // 2
+        late, early = (max(map(abs, terms[start : start + 10])) for start in (-20, half - 10))
+        if abs(terms[-1] * terms[half]) >= 0.999 * abs(terms[half + 1] * terms[-2]) and late > 1e6 * early:
             raise NoValue("its series diverges")
         alternating = terms[-1] * terms[-2] < 0
         if not late < early * (0.99 if alternating else 0.48):

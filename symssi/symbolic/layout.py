@@ -3,6 +3,7 @@
 import itertools
 import re
 from collections.abc import Iterator
+from functools import cache
 
 import sympy as sp
 
@@ -12,6 +13,7 @@ from symssi.formulas.printer import latex
 from symssi.symbolic.steps import IS, Line, line_latex
 
 _WIDTH = 78  # in characters of the typeset formula
+_LARGEST_PART = 150  # nodes; typesetting every larger part to measure it takes minutes
 _TOKEN = re.compile(r"\\left\b|\\right\b|\\begin\b|\\end\b|\\allowbreak|\\quad|\\[a-zA-Z]+|\\.|.", re.DOTALL)
 _OPENS, _CLOSES = ("{", r"\left", r"\begin"), ("}", r"\right", r"\end")
 _SILENT = {*_OPENS, *_CLOSES, " ", "^", "_", r"\mathrm", r"\operatorname", r"\text", r"\allowbreak", r"\,"}
@@ -59,21 +61,13 @@ def _abbreviated(line: Line) -> list[Line]:
     """The line, with letters for the parts that make it too wide, and then their definitions."""
     taken = {x.name for part in line if isinstance(part, sp.Basic) for x in part.atoms(sp.Symbol)}
     letters = (sp.Symbol(name) for k in itertools.count(1) if (name := f"A_{k}") not in taken)
-    lines, place = [line], 0
+    lines, place, width_of = [line], 0, cache(lambda node: width(latex(node)))
     while place < len(lines) and len(lines) < 30:
         widest = max(map(width, _pieces(line_latex(lines[place]))))
         exprs = [part for part in lines[place] if isinstance(part, sp.Basic) and 1 < extent(part)[0] < 2000]
-        inner = (
-            [
-                node
-                for expr in exprs
-                for node in list(nodes(expr))[1:]
-                if isinstance(node, sp.Expr) and extent(node)[0] > 8
-            ]
-            if widest > _WIDTH
-            else []
-        )
-        sizes = {node: width(latex(node)) for node in inner[:300]}
+        parts = (node for expr in exprs if widest > _WIDTH for node in list(nodes(expr))[1:])
+        inner = [node for node in parts if isinstance(node, sp.Expr) and 8 < extent(node)[0] <= _LARGEST_PART]
+        sizes = {node: width_of(node) for node in inner[:300]}
         fitting = [node for node, size in sizes.items() if 20 < size < 0.9 * widest]
         if not fitting:
             place += 1
