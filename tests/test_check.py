@@ -171,3 +171,45 @@ def test_an_interference_integral_as_written_is_evaluated(latex, true):
 )
 def test_a_series_is_summed_past_a_run_of_negligible_terms(series, truth):
     assert value_of(read_latex(series, {}), 60)[0].contains(int(truth))
+
+
+EXPONENTIALS = 'strength = "Exponential(rate=a)"\nstress = "Exponential(rate=b)"\n'
+
+
+@pytest.mark.parametrize("latex", [r"\frac{b}{a+b} \qquad (12)", r"\frac{b}{a+b} \quad (3.2a)", r"\frac{(a)_2}{b}"])
+def test_an_equation_number_or_a_pochhammer_symbol_is_not_taken_for_a_factor(judged, latex):
+    verdict = judged(EXPONENTIALS, latex=latex)
+    assert verdict.verdict == "undecided" and ("equation's number" in verdict.error or "rising" in verdict.error)
+
+
+@pytest.mark.parametrize(
+    "latex",
+    [
+        r"\begin{cases}\frac{a}{2b}; & a \le b. \\ 1 - \frac{b}{2a}, & a > b.\end{cases}",
+        r"\frac{a}{2b} I(a \le b) + (1 - \frac{b}{2a}) \mathbb{1}_{\{a > b\}}",
+    ],
+)
+def test_branches_as_papers_print_them(judged, latex):
+    assert judged(UNIFORMS, latex=latex).verdict == "proven"
+
+
+def test_a_power_of_ten_that_was_copied_from_a_pdf(judged):
+    assert judged(NUMBERS, "failure_probability", value="2.275×10−2").verdict == "proven"
+
+
+def test_a_proof_names_the_points_where_the_formula_divides_by_zero(judged):
+    model = 'strength = "Pareto(shape=a, scale=1)"\nstress = "Uniform(low=0, high=2)"\n'
+    verdict = judged(model, formula="(a - 2^(1 - a))/(2*(a - 1))")
+    assert verdict.verdict == "proven" and "a - 1 = 0" in verdict.evidence
+    assert "zero" not in judged(EXPONENTIALS, formula="b/(a + b)").evidence
+
+
+def test_an_edit_that_only_shrinks_the_error_is_no_explanation(judged):
+    (sentence,) = judged(EXPONENTIALS, formula="b/(a + b) + exp(-a/b)/10^6").explanations
+    assert "with b/(a + b) in place of" in sentence
+
+
+def test_a_series_whose_terms_fall_like_a_fractional_power():
+    value, _ = value_of(read_latex(r"\sum_{j=1}^\infty j^{-1.3}", []), 110)
+    with mpmath.workdps(40):
+        assert abs(mpmath.mpf(value.mid().str(38, radius=False)) - mpmath.zeta(mpmath.mpf("1.3"))) < 1e-32

@@ -168,3 +168,8 @@ def test_a_double_sum_that_starts_with_zeros_passes_its_check():
     laws = {"A": "Poisson(mean=0.5)", "B": "Geometric(p=0.2)"}
     found = derive(Model("where(A < 1, min(0.5, B), B)", "A", variables=laws))
     assert agree(value_of(found.reliability, 50)[0].mid().str(15, radius=False), mpmath.exp(-mpmath.mpf(1) / 10), 12)
+
+
+def test_a_pole_in_one_branch_is_among_the_conditions():
+    found = derive(Model("Pareto(shape=a, scale=c)", "Uniform(low=0, high=b)"))
+    assert sp.Ne(a - 1, 0) in found.conditions

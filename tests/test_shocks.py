@@ -1,13 +1,15 @@
+import math
+
 import mpmath
 import numpy as np
 import pytest
 import sympy as sp
 from helpers import agree, covers, gear
-from scipy.integrate import solve_ivp
+from scipy.integrate import quad, solve_ivp
 from scipy.special import ndtr
 from scipy.stats import uniform, weibull_min
 
-from symssi import InputError, Model, derive, solve, sweep
+from symssi import InputError, Model, derive, design, solve, sweep
 from symssi.numeric.gauss import checked_rule
 
 
@@ -217,3 +219,28 @@ def test_the_index_of_a_sweep_is_right_on_both_sides_of_zero():
         with mpmath.workdps(300):
             truth = mpmath.sqrt(2) * mpmath.erfinv(2 * mpmath.exp(-mpmath.mpf(str(result.case.t))) - 1)
         assert agree(result.reliability_index, truth, 8)
+
+
+WEARING = Model(
+    "Weibull(shape=12, scale=600)*exp(-t/500)", "200", shocks={"rate": "0.5", "amplitude": "Exponential(mean=40)"}
+)
+
+
+def failure_of_wearing(time):
+    def hazard(strength):
+        kink = min(time, max(0, 500 * math.log(strength / 200)))
+        return (time - kink + quad(lambda t: math.exp(5 - strength * math.exp(-t / 500) / 40), 0, kink)[0]) / 2
+
+    law, points = weibull_min(12, scale=600), [200, 200 * math.exp(time / 500), 400, 600]
+    return quad(lambda s: -math.expm1(-hazard(s)) * law.pdf(s), 0, 900, points=points, epsabs=0, epsrel=1e-10)[0]
+
+
+@pytest.mark.parametrize("time", [100, 1e-10])
+def test_exponential_wear_is_proven_at_any_time(time):
+    result = solve(WEARING, set={"t": time})
+    assert result.accuracy == "proven" and agree(result.failure_probability, failure_of_wearing(time), 8)
+
+
+def test_a_life_close_to_its_first_guess_is_found():
+    life = design(WEARING, set={"t": 100}, find="t", target=0.95, digits=8).found.t
+    assert agree(failure_of_wearing(float(life)), 0.05, 6)

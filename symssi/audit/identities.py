@@ -19,12 +19,13 @@ from symssi.formulas.inert import InertIntegral
 from symssi.formulas.integrals import elementary, integrate
 from symssi.formulas.printer import text
 from symssi.inference.sweeps import case_record
+from symssi.numeric.balls import sign
 from symssi.numeric.deadline import Deadline, OutOfTime, run_limited, watchdog
 from symssi.numeric.estimates import NoValue
 from symssi.symbolic.derivation import must_be_positive
 from symssi.symbolic.domain import CORNERS, COUNTING, PLAIN, SIMPLE, Domain, scales_of, whole_symbols
 from symssi.symbolic.facts import Facts
-from symssi.symbolic.piecewise import by_cases, resolved
+from symssi.symbolic.piecewise import by_cases, poles, resolved
 from symssi.symbolic.series import series_of
 from symssi.symbolic.signs import requirements, signed, unsigned
 
@@ -104,6 +105,13 @@ def _by_table(expr: sp.Expr, outermost_too: bool) -> sp.Expr:
     return InertIntegral(body, (y, low, high)) if value is None else value
 
 
+def _poles(claimed: sp.Expr, domain: Domain) -> list[sp.Expr]:
+    """Those that are seen to change sign within the domain."""
+    bases = poles(claimed, Facts.required(domain.needs))
+    points = list(domain.points(PLAIN, 30)) if bases else []
+    return [base for base in bases if {1, -1} <= {sign(substitute(base, point)) for point in points}]
+
+
 def _proves(gap: sp.Expr, relation: str, domain: Domain) -> bool:
     """Whether quantity − claim is 0, or has the right sign, in every branch."""
     names = _signed_symbols(domain)
@@ -129,6 +137,12 @@ class _Trial:
     agreed: int = 0
     sampled: bool = False
     doubt: str = ""
+
+    @property
+    def agreement(self) -> str:
+        if self.relation != "=":
+            return "holds"
+        return "agrees within the error of the true value" if self.sampled else "agrees to 30 digits"
 
     def claimed_at(self, point: Point, deadline: Deadline, by_table: bool = False) -> Truth:
         value = _by_table(substitute(self.claimed, point), outermost_too=by_table)
@@ -181,6 +195,8 @@ class _Trial:
             return (
                 f"the formula gives {shown(value, digits)}, "
                 f"but the true value is {shown(truth, digits)} ({KINDS[truth.accuracy]})"
+                + f"; they differ by only {float(gap):.1g} of it"
+                * bool(0 < gap < 1e-9)
             )
         spread = (truth.ball.rad() + value.ball.rad()) / max(abs(truth.ball.mid()), arb("1e-300").mid())
         apart = self.relation != "=" and not truth.wide.overlaps(value.wide)
@@ -231,9 +247,7 @@ def judge_formula(subject: Subject, claimed: sp.Expr, relation: str, deadline: D
                 continue
             if breach:
                 evidence = f"At {_place(point)} {breach}." if point else f"{breach[0].upper()}{breach[1:]}."
-                evidence += f" It held at {trial.agreed} other point(s), so it is true on part of the domain only." * (
-                    trial.agreed > 2
-                )
+                evidence += f" At {trial.agreed} other points it {trial.agreement}." * (trial.agreed > 2)
                 return found | {
                     "verdict": "refuted",
                     "evidence": evidence,
@@ -249,6 +263,8 @@ def judge_formula(subject: Subject, claimed: sp.Expr, relation: str, deadline: D
             and not trial.doubt
             and run_limited(deadline.share(0.9, 4).remaining, _proves, formula - claimed, relation, domain)
         ):
+            holes = " or ".join(f"{text(base)} = 0" for base in _poles(claimed, domain))
+            scope += f" As written it divides by zero where {holes}, and can hold there only as a limit." * bool(holes)
             kind = "equal to" if relation == "=" else "on the right side of"
             return found | {"verdict": "proven", "evidence": f"It is symbolically {kind} the true formula.{scope}"}
     except NoAnswer:
@@ -257,17 +273,10 @@ def judge_formula(subject: Subject, claimed: sp.Expr, relation: str, deadline: D
         domain.symbols
     ):
         reason = trial.doubt or (
-            f"only {trial.agreed} point(s) could be compared in the time allowed"
+            f"only {trial.agreed} point(s) could be compared; a longer --timeout may help"
             if seen
             else "no point satisfies all the assumptions"
         )
         return found | {"verdict": "undecided", "evidence": f"No counterexample was found, but {reason}."}
-    how = (
-        "holds"
-        if relation != "="
-        else "agrees within the error of the true value"
-        if trial.sampled
-        else "agrees to 30 digits"
-    )
     where = f" at {trial.agreed} points across the domain, corners included" * bool(domain.symbols)
-    return found | {"verdict": "holds", "evidence": f"It {how}{where}.{scope}"}
+    return found | {"verdict": "holds", "evidence": f"It {trial.agreement}{where}.{scope}"}

@@ -100,7 +100,9 @@ def verdict_on(claim: Claim, blank: Verdict, seconds: float) -> Verdict:
         try:
             return replace(
                 verdict,
-                explanations=run_limited(deadline.remaining, _explain, content, verdict, deadline.share(0.7, 8)),
+                explanations=run_limited(
+                    deadline.remaining, _explain, content, verdict, deadline.share(0.7, max(8, 0.4 * seconds))
+                ),
             )
         except SymssiError:
             pass

@@ -12,7 +12,9 @@ from symssi.formulas.names import plain_signs
 from symssi.numeric.balls import ball
 
 _PRINTED = re.compile(
-    r"([+-]?(?:\d+\.?\d*|\.\d+))(?:[eE]([+-]?\d+)|(?:[*x]|\\times|\\cdot)10\^[({]?([+-]?\d+)[)}]?)?(\\?%)?", re.ASCII
+    r"([+-]?(?:\d+\.?\d*|\.\d+))"
+    r"(?:[eE]([+-]?\d+)|(?:[*x]|\\times|\\cdot)10(?:\^[({]?|(?=-))([+-]?\d+)[)}]?)?(\\?%)?",
+    re.ASCII,
 )
 
 
@@ -22,7 +24,7 @@ class Printed:
 
     @classmethod
     def read(cls, text: object) -> "Printed | None":
-        """From 0.9772, 2.3e-5, 2.3 × 10^-5 or 97.7%."""
+        """From 0.9772, 2.3e-5, 2.3 × 10^-5 or 97.7%; and 2.3 × 10-5, as it is copied from a PDF."""
         match = _PRINTED.fullmatch(re.sub(r"\s|\$|\\[,;!]", "", plain_signs(str(text))))
         try:
             found = match and cls(Decimal(f"{match[1]}e{int((match[2] or match[3] or '0')[:12]) - 2 * bool(match[4])}"))

@@ -19,7 +19,7 @@ from symssi.audit.identities import domain_of
 from symssi.audit.quantities import Truth
 from symssi.audit.slots import Array, Lifted, other_models, value_for
 from symssi.distributions.law import Requirement
-from symssi.errors import NotApplicable, clip
+from symssi.errors import NoAnswer, NotApplicable, clip
 from symssi.formulas.exact import substitute
 from symssi.formulas.functions import Where
 from symssi.formulas.printer import text
@@ -137,7 +137,7 @@ class _Search:
         lifted = self.lifted(self.first)
         if lifted.compiled and len({id(target.subject) for target in self.targets}) == 1:
             rows = np.array([lifted.row(target.point) for target in self.targets])
-            for old, new, values in edited_values(lifted.formula, lifted.slots, rows, (), self.deadline.share(0.4)):
+            for _, old, new, values in edited_values(lifted.formula, lifted.slots, rows, (), self.deadline.share(0.4)):
                 yield (
                     (f"{_short(new)} in place of {_short(old)} in the formula {_short(lifted.formula, 120)}",),
                     values[0],
@@ -195,13 +195,12 @@ def _short(expr: sp.Expr, width: int = 70) -> str:
 
 def edited_values(
     formula: sp.Expr, symbols: Sequence[sp.Symbol], rows: Array, beside: Sequence[sp.Expr], deadline: Deadline
-) -> Iterator[tuple[sp.Expr, sp.Expr, Array]]:
+) -> Iterator[tuple[sp.Expr, sp.Expr, sp.Expr, Array]]:
     for holed, old, news in itertools.takewhile(lambda _: not deadline.passed, edits(formula, set(symbols), beside)):
         try:
             fillings = np.array(to_numpy(sp.Tuple(*news), symbols)(*rows.T)).reshape(len(news), -1)
-            yield from zip(
-                itertools.repeat(old), news, to_numpy(holed, [HOLE, *symbols])(fillings, *rows.T), strict=False
-            )
+            for new, values in zip(news, to_numpy(holed, [HOLE, *symbols])(fillings, *rows.T), strict=False):
+                yield holed, old, new, values
         except (NotApplicable, TypeError, ValueError, ArithmeticError):
             continue
 
@@ -248,6 +247,15 @@ def _branches(formula: sp.Expr | None, where: tuple[str, ...] = ()) -> Iterator[
         yield formula, where
 
 
+def _is_right(holed: sp.Expr, new: sp.Expr, target: Target, deadline: Deadline) -> bool:
+    """Floats cannot tell a mended formula from one whose error has merely become small."""
+    try:
+        mended = substitute(substitute(holed, {HOLE: new}), target.subject.values(target.point))
+        return Truth.of(mended, 30, deadline).wide.overlaps(target.subject.truth(target.point, 30, deadline).wide)
+    except NoAnswer:
+        return False
+
+
 def explain_formula(subject: Subject, claimed: sp.Expr, correct: sp.Expr | None, deadline: Deadline) -> list[str]:
     values = subject.values({})
     domain, targets = domain_of(subject, substitute(claimed, values)), []
@@ -276,9 +284,9 @@ def explain_formula(subject: Subject, claimed: sp.Expr, correct: sp.Expr | None,
     rows = np.array(
         [[to_float(subject.values(target.point)[x]) for x in symbols] for target in search.targets]
     ).reshape(len(targets), -1)
-    for old, new, found in edited_values(
+    for holed, old, new, found in edited_values(
         claimed, symbols, rows, [correct] * (correct is not None), deadline.share(0.5)
     ):
-        if np.allclose(found, search.true, rtol=1e-10, atol=0):
+        if np.allclose(found, search.true, rtol=1e-10, atol=0) and _is_right(holed, new, search.first, deadline):
             return [f"The formula comes right with {_short(new)} in place of {_short(old)}."]
     return [sentence.replace(f" (all {len(targets)} numbers)", "") for sentence in _first_offer(rounds, search)]

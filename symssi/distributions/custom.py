@@ -120,6 +120,9 @@ class Custom(Continuous):
         if len(undefined) > len(values) / 3:
             near = float(undefined[len(undefined) // 2])
             raise InputError(f"the {kind} is undefined near x = {near:.4g}; give the law's range with low and high")
+        for way in (way for way, end in ((-1, self.low), (1, self.high)) if end.is_infinite and kind == "pdf"):
+            if all(density(way * arb(2) ** bits) * arb(2) ** bits > 1 for bits in (1000, 10**4)):
+                raise InputError("the pdf does not fall off, so its integral is infinite; check it, and low and high")
         if kind != "pdf":
             self._check_ends(kind)
             below = to_arb(self.below, [X])

@@ -41,6 +41,8 @@ class Forms:
             return self.hypergeometric()
         if _name(token) in OPERATORS:
             return self.operator()
+        if cursor.at("I", "1") and (value := self.indicator()) is not None:
+            return value
         return self.call(stem_of(token) or _name(token))
 
     def listed(self, *enders: str) -> list[sp.Expr]:
@@ -236,6 +238,25 @@ class Forms:
                 options.append([])
             elif not cursor.accept(r"\wedge", "and", ",") or cursor.at(r"\\", r"\end{cases}"):
                 return sp.Or(*(sp.And(*option) for option in options))
+
+    def indicator(self) -> sp.Expr | None:
+        """I(a > b) or 1_{a > b}: only the comparison tells it from a product."""
+        cursor = self.cursor
+        ahead = 1 + (cursor.token(1).text == "_")
+        if cursor.token(ahead).text not in BRACKETS:
+            return None
+        end = cursor.closing(ahead)[0]
+        if not any(cursor.token(k).text in ("<", ">", "<=", ">=") for k in range(ahead, end)):
+            return None
+        closers: list[str] = []
+        while cursor.token(ahead).text in BRACKETS and cursor.closing(ahead)[0] == end - len(closers):
+            closers.append(BRACKETS[cursor.token(ahead).text])
+            ahead += 1
+        cursor.place += ahead
+        value = where(self.condition(), sp.S.One, sp.S.Zero)
+        for closer in reversed(closers):
+            cursor.expect(closer)
+        return value
 
     def cases(self) -> sp.Expr:
         cursor, rows = self.cursor, []

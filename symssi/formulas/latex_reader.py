@@ -8,6 +8,7 @@
 The grammar depends on the model's symbols, so it is read by recursive descent.
 """
 
+import re
 from collections.abc import Iterable
 
 import sympy as sp
@@ -41,6 +42,7 @@ _ENDS = {
     r"\choose",
 }
 _ENDS |= {*BRACKETS.values(), r"\end{cases}", r"\end{matrix}", "differential"}
+_EQUATION_NUMBER = re.compile(r"\(([A-Z]\.?)?[0-9]+(\.[0-9]+)*[a-z]?\)")
 
 
 def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
@@ -85,6 +87,10 @@ class Reader:
             or (token.is_word and token.text in ("and", "or"))
         )
 
+    def at_equation_number(self) -> bool:
+        rest = self.cursor.tokens[self.cursor.place : self.cursor.place + 7]
+        return rest[0].spaced and len(rest) < 7 and bool(_EQUATION_NUMBER.fullmatch("".join(t.text for t in rest)))
+
     def sum(self) -> sp.Expr:
         terms = [self.product()]
         while self.cursor.at("+", "-"):
@@ -115,6 +121,8 @@ class Reader:
                 raise cursor.error(r"a/bc is ambiguous: it may be a/(bc) or (a/b)c; use brackets or \frac")
             elif after_number and cursor.token().is_number:
                 raise cursor.error(r"two numbers stand side by side; join them, or put \cdot between")
+            elif self.at_equation_number():
+                raise cursor.error(r"this may be the equation's number; leave it out, or put \cdot before a factor")
             else:
                 start = cursor.token()
                 factors.append(self.factor())
@@ -186,7 +194,10 @@ class Reader:
                 raise cursor.error(rf"this is ambiguous, since {letter} is a symbol; write \times 10^{{…}}", token)
             return number(token.text)
         if token.text in BRACKETS:
-            return self.enclosed(BRACKETS[token.text])
+            value = self.enclosed(BRACKETS[token.text])
+            if token.text == "(" and cursor.at("_") and cursor.token(cursor.script_length(0)).text != "F":
+                raise cursor.error(r"(a)_k may be a rising or a falling factorial; write it as a ratio of \Gamma")
+            return value
         if token.text == "|":
             return checked_build(sp.Abs, [self.enclosed("|", in_bars=True)])
         if token.text in (r"\frac", r"\binom"):

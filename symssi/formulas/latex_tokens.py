@@ -15,7 +15,7 @@ _TOKEN = re.compile(
       | \\(?:q?quad|displaystyle|textstyle|limits|nolimits|nonumber|notag|allowbreak|thinspace)(?![a-zA-Z]) )
     | (?P<array>\\\{\s*\\begin\s*\{array\}\s*\{[lcr@{}\s]{1,12}?\}(?!\s*[lcr@}]))
     | \\(?P<environment>begin|end)\s*\{(?P<name>[a-zA-Z*]+)\}
-    | \\(?:operatorname\*?|mathrm|mathit|mathbb|text|textrm|mbox)\s*\{(?P<word>(?:[\w\s,.:;]|\\_)*)\}
+    | \\(?:operatorname\*?|mathrm|mathit|mathbbm?|mathds|text|textrm|mbox)\s*\{(?P<word>(?:[\w\s,.:;]|\\_)*)\}
     | \{\\rm\s+(?P<old_word>\w+)\}
     | \\[a-zA-Z]+ | \\. | [0-9]+(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+(?![0-9.]*\s*[a-zA-Z\\(^]))? | \.[0-9]+ | <= | >= | .
     """,
@@ -66,6 +66,8 @@ def tokens_of(source: str) -> list[Token]:
             text = word.strip().replace(r"\_", "_")
         elif text.isalpha() and not text.isascii() and len(greek := plain_name(text)) > 1:
             text = "\\" + greek
+        if text in ("&", r"\\", r"\end{cases}") and tokens and tokens[-1].text in (".", ";"):
+            tokens.pop()
         tokens.append(Token(_SAME.get(text, text), match.start(), word is not None, spaced))
         spaced = False
     while tokens and tokens[-1].text in (".", ",", ";"):  # the sentence's own punctuation

@@ -1,7 +1,9 @@
 """∂Pf/∂parameter: from the formula, or under the integral; where neither can be differentiated, from differences."""
 
+import contextlib
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -15,7 +17,7 @@ from symssi.formulas.functions import Where
 from symssi.inference.fitting import resolve
 from symssi.methods.dispatch import estimate
 from symssi.methods.estimate import as_ball
-from symssi.methods.options import PROVEN_DIGITS, Options
+from symssi.methods.options import FLOAT_DIGITS, PROVEN_DIGITS, Options
 from symssi.methods.replicates import stream
 from symssi.methods.result import Record, Result
 from symssi.methods.sobol import Sobol
@@ -95,26 +97,38 @@ def _by_differences(failure_at: Callable[[sp.Expr], arb], value: sp.Expr, closen
 
 def _slope(case: Case, x: sp.Symbol, value: sp.Expr, result: Result, options: Options) -> arb:
     proven, failure = result.accuracy in ("exact", "proven"), result.failure_probability <= result.reliability
-    digits, found = options.digits or PROVEN_DIGITS, None
+    digits = options.digits or PROVEN_DIGITS
+
+    def differences(step_digits: int, **changes: Any) -> arb:
+        finer = replace(options, executor=None, jobs=1, progress=None, **changes)
+
+        def failure_at(moved: sp.Expr) -> arb:
+            at = estimate(resolve(case.with_values({x: moved}).problem()).problem, finer.started())
+            return as_ball(at.failure) if failure else -as_ball(at.reliability)
+
+        return _by_differences(failure_at, value, sp.Rational(1, 10**step_digits))
+
+    found = []
+    with contextlib.suppress(NoAnswer, InputError):
+        if case.template.shocks and proven:  # four proofs of a life can take minutes
+            found.append(differences(4, method="quadrature", digits=FLOAT_DIGITS))
+            enough = 3.33 * (options.digits or 5)
+        else:
+            found.append(_symbolic(resolve(case.problem([x])).problem, x, value, failure, options.started()))
+            enough = 3.33 * options.digits if options.digits else 37
+        if found[0].is_finite() and (not proven or found[0].is_zero() or found[0].rel_accuracy_bits() > enough):
+            return found[0]
+    found = [slope for slope in found if slope.is_finite()]
     try:
-        found = _symbolic(resolve(case.problem([x])).problem, x, value, failure, options.started())
-        if found.is_finite() and (
-            not proven
-            or found.is_zero()
-            or found.rel_accuracy_bits() > min(3.33 * digits, 37 if options.digits is None else 1e9)
-        ):
-            return found
-    except (NoAnswer, InputError):
-        pass
-    finer = replace(options, method="auto", digits=3 * digits // 2 + 10 if proven else 9, executor=None, jobs=1)
-
-    def failure_at(moved: sp.Expr) -> arb:
-        at = estimate(resolve(case.with_values({x: moved}).problem()).problem, finer.started())
-        return as_ball(at.failure) if failure else -as_ball(at.reliability)
-
-    closeness = sp.Rational(1, 10 ** (digits // 2 + 3) if proven else 1000 if result.accuracy == "estimated" else 100)
-    by_differences = _by_differences(failure_at, value, closeness)
-    return found if found is not None and found.rad() < by_differences.rad() else by_differences
+        step_digits = digits // 2 + 3 if proven else 3 if result.accuracy == "estimated" else 2
+        timeout = options.timeout / 4 if found else options.timeout
+        found.append(
+            differences(step_digits, method="auto", digits=3 * digits // 2 + 10 if proven else 9, timeout=timeout)
+        )
+    except NoAnswer:
+        if not found:
+            raise
+    return min(found, key=lambda slope: slope.rad())
 
 
 def with_sensitivities(case: Case, result: Result, options: Options) -> Result:

@@ -1,5 +1,6 @@
 """The value of one parameter at which R meets a target."""
 
+import contextlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal, localcontext
@@ -14,6 +15,7 @@ from symssi.methods.dispatch import estimate
 from symssi.methods.estimate import Estimate, as_ball, log_odds
 from symssi.methods.options import PROVEN_DIGITS, Options
 from symssi.models.case import Case
+from symssi.models.problem import Problem
 from symssi.numeric.balls import sharp_ball, to_float
 from symssi.numeric.deadline import Deadline
 from symssi.numeric.digits import Number, certain, ends, rounded
@@ -37,6 +39,14 @@ class _Trial:
     @property
     def miss(self) -> arb:
         return abs(self.gap.mid())
+
+
+def _estimate(problem: Problem, options: Options) -> Estimate:
+    """Proving a life takes seconds, which the rough search can spare."""
+    if problem.shocks and options.method == "auto" and options.digits == _SEARCH_DIGITS:
+        with contextlib.suppress(NoAnswer):
+            return estimate(problem, replace(options, method="quadrature").started())
+    return estimate(problem, options.started())
 
 
 class _Search:
@@ -63,7 +73,7 @@ class _Search:
             progress=None,
         )
         try:
-            found = estimate(with_data(self.case.with_values({self.x: rational(value)}).problem()), options.started())
+            found = _estimate(with_data(self.case.with_values({self.x: rational(value)}).problem()), options)
         except (InputError, NoAnswer) as error:
             self.refusal = self.refusal or error
             return None
@@ -129,6 +139,8 @@ class _Search:
         start = self.start()
         up, down = ([rounded(start.x * Decimal(2 ** (way * k)), 6) for k in _OCTAVES] for way in (1, -1))
         probe = self.at(up[0])
+        if probe and probe.meets != start.meets:
+            return (start, probe) if start.meets else (probe, start)
         down.append(Number(0))
         paths = [up, down] if probe and probe.miss < start.miss else [down, up]
         for path in [*paths, [-value for value in [*down[-2::-3], *up]]]:
@@ -207,8 +219,7 @@ def size(case: Case, x: sp.Symbol, target: sp.Rational, options: Options) -> Num
             ]
             if len(close) == 2 and close[0].meets != close[1].meets:
                 good, bad = close if close[0].meets else close[::-1]
-            rough, _, doubt = search.refine(
-                good, bad, digits + 2, digits + 4 if rough.found.accuracy != "estimated" else min(digits, 9)
-            )
+            estimated = search.trials[-1].found.accuracy == "estimated"
+            rough, _, doubt = search.refine(good, bad, digits + 2, min(digits, 9) if estimated else digits + 4)
         shown = min(digits, rough.x.adjusted() - doubt.adjusted()) if doubt and rough.x else digits
         return rounded(rough.x, max(shown, 2), ROUND_CEILING if upward else ROUND_FLOOR)

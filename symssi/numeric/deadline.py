@@ -9,9 +9,11 @@ import subprocess
 import sys
 import threading
 import time
+import traceback
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from types import FrameType
 from typing import Any, TypeVar
 
 from symssi.errors import NoAnswer, SymssiError
@@ -55,8 +57,10 @@ def watchdog(seconds: float) -> Iterator[None]:
         yield
         return
 
-    def ring(*_: object) -> None:
-        raise OutOfTime("the time ran out; allow more with --timeout")
+    def ring(_: int, frame: FrameType | None) -> None:
+        # A module that is half imported stays broken, so the timer's next ring must do.
+        if not any("importlib._bootstrap" in caller.f_code.co_filename for caller, _ in traceback.walk_stack(frame)):
+            raise OutOfTime("the time ran out; allow more with --timeout")
 
     previous = signal.signal(signal.SIGALRM, ring)
     signal.setitimer(signal.ITIMER_REAL, min(seconds, 1e8), 1)

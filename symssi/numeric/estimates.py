@@ -1,7 +1,9 @@
 """Integrals and sums in mpmath: no proof, but a search for the mass and two rules that must agree."""
 
+import contextlib
 import heapq
 import itertools
+import math
 from collections.abc import Callable
 from functools import cache
 from typing import Any
@@ -13,7 +15,7 @@ from mpmath import mp, mpf
 
 from symssi.errors import NoAnswer
 from symssi.numeric.deadline import Deadline, OutOfTime
-from symssi.numeric.reference import to_mpmath
+from symssi.numeric.reference import Choose, to_mpmath
 from symssi.numeric.segments import DISTANCE, Expectation, stretches
 
 Function = Callable[[Any], Any]
@@ -190,9 +192,20 @@ def _revival(term: Function, place: int, negligible: Any) -> int:
     return 0
 
 
+def _levin(terms: list[Any], start: int) -> Any:
+    """The sum of a tail by Levin's u-transform, which suits terms that fall like any power of their place.
+
+    mpmath's own counts places from 1, and so cannot begin far out.
+    """
+    order = len(terms) - 1
+    weights = [(-1) ** j * math.comb(order, j) * mpf(start + j) ** (order - 2) / term for j, term in enumerate(terms)]
+    return mpmath.fdot(weights, itertools.accumulate(terms)) / mpmath.fsum(weights)
+
+
 def sum_function(node: sp.Sum, variables: list[sp.Symbol]) -> Callable[..., Any]:
     index, *limits = node.limits[-1]
-    body = sp.Sum(node.function, *node.limits[:-1]) if len(node.limits) > 1 else node.function
+    body = node.function.replace(sp.binomial, Choose)
+    body = sp.Sum(body, *node.limits[:-1]) if len(node.limits) > 1 else body
     inner = [index, *(variable for variable in variables if variable != index)]
 
     def total(*values: Any) -> Any:
@@ -225,13 +238,22 @@ def sum_function(node: sp.Sum, variables: list[sp.Symbol]) -> Callable[..., Any]
         alternating = terms[-1] * terms[-2] < 0
         if not late < early * (0.99 if alternating else 0.48):
             raise NoAnswer("a series does not converge here, or does so too slowly")
-        first, second = (
-            mpmath.fsum(terms[:skip]) + mpmath.nsum(lambda k: function(k, *others), [low + skip, mpmath.inf])
-            for skip in (0, 7)
-        )
-        if abs(first - second) > abs(first) * mp.eps * 2**30:
-            raise NoAnswer("a series converges too slowly to be summed")
-        return first
+
+        def by_levin(skip: int) -> Any:
+            order = mp.dps // 2
+            with mp.workdps(mp.dps + 5 * order):  # its differences cancel
+                term = to_mpmath(body, inner)
+                return _levin([term(low + skip + j, *others) for j in range(order + 1)], skip)
+
+        def by_nsum(skip: int) -> Any:
+            return mpmath.nsum(lambda k: function(k, *others), [low + skip, mpmath.inf])
+
+        for tail, skips in ((by_levin, (half, _SUMMED_TERMS)), (by_nsum, (0, 7))):
+            with contextlib.suppress(ZeroDivisionError):
+                first, second = (mpmath.fsum(terms[:skip]) + tail(skip) for skip in skips)
+                if abs(first - second) <= abs(first) * mp.eps * 2**30:
+                    return second
+        raise NoAnswer("a series converges too slowly to be summed")
 
     return total
 

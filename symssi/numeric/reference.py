@@ -39,6 +39,10 @@ def _incomplete_gamma(upper: bool) -> Callable[[Any, Any], Any]:
     return function
 
 
+class Choose(sp.Function):
+    """A binomial coefficient that stays one: as a ratio of Γ it has no value where it is 0."""
+
+
 class Reference(Backend):
     """mpmath numbers at its current precision."""
 
@@ -51,6 +55,7 @@ class Reference(Backend):
         **{kind: kind.reference for kind in (fn.PhiInverse, fn.BetaI, fn.WeibullShape)},
         sp.exp: _exp,
         sp.Abs: abs,
+        Choose: mpmath.binomial,
         sp.polygamma: lambda order, x: mpmath.psi(int(order), x),
         sp.uppergamma: mpmath.gammainc,
         sp.lowergamma: lambda a, x: mpmath.gammainc(a, 0, x),

@@ -11,9 +11,8 @@ import sympy as sp
 from symssi.distributions.custom import Custom
 from symssi.distributions.law import Requirement, positive
 from symssi.errors import InputError, NoAnswer, NotApplicable, suggest
-from symssi.formulas.algebra import by_name, nodes
+from symssi.formulas.algebra import by_name
 from symssi.formulas.exact import Signed, release, standard_form, substitute
-from symssi.formulas.functions import Where
 from symssi.formulas.names import text_latex
 from symssi.formulas.printer import text
 from symssi.models.problem import Problem
@@ -25,6 +24,7 @@ from symssi.symbolic.domain import PLAIN, Domain
 from symssi.symbolic.facts import Facts
 from symssi.symbolic.formulas import Formulas
 from symssi.symbolic.layout import aligned_latex, display_latex
+from symssi.symbolic.piecewise import poles
 from symssi.symbolic.shocks import life_formulas
 from symssi.symbolic.signs import requirements, signed, unsigned
 from symssi.symbolic.steps import FOLLOWS, IS, PF, Line, R, Step, Words, above_zero, probability
@@ -126,7 +126,9 @@ def must_be_positive(problem: Problem) -> list[sp.Symbol]:
         if known >= set(symbols):
             continue
         needs = [*requirements(problem), *(positive(x.name, x) for x in symbols)]
-        for point in Domain(symbols, needs, set(), []).points(PLAIN, 6):
+        points = Domain(symbols, needs, set(), []).points(PLAIN, 12)
+        # A law is checked most quickly where its parameters are near 1.
+        for point in sorted(points, key=lambda point: max(max(v, 1 / v) for v in point.values()))[:6]:
             if _is_law(law, point):
                 found += [
                     x
@@ -162,16 +164,6 @@ def _statement(problem: Problem) -> Step:
         (left, IS, *probability(event)),
         *laws,
     )
-
-
-def _poles(formula: sp.Expr, facts: Facts) -> list[sp.Basic]:
-    """Where a formula with no branches divides by zero, it holds only in the limit."""
-    if formula.has(Where, sp.Integral, sp.Sum):
-        return []
-    bases = dict.fromkeys(
-        node.base for node in nodes(formula) if node.is_Pow and node.exp.is_negative and node.base.is_Add
-    )
-    return [sp.Ne(base, 0, evaluate=False) for base in bases if len(base.args) == 2 and not facts.sign(base)]
 
 
 def formulas_by(method: str, problem: Problem, order: int, pivot: str | None, deadline: Deadline) -> Formulas:
@@ -215,9 +207,8 @@ def derivation_of(
             )
         )
 
-    relations = [need.relation for need in sorted(needs, key=lambda need: sp.default_sort_key(need.margin))] + _poles(
-        found.holds, Facts.of(problem)
-    )
+    relations = [need.relation for need in sorted(needs, key=lambda need: sp.default_sort_key(need.margin))]
+    relations += [sp.Ne(base, 0, evaluate=False) for base in poles(found.holds, Facts.of(problem))]
     value = None
     if found.closed and not problem.parameters and not found.bounds:
         with contextlib.suppress(NoAnswer):

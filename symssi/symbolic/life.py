@@ -14,7 +14,7 @@ from symssi.distributions.continuous import Continuous
 from symssi.distributions.law import X
 from symssi.errors import NotApplicable
 from symssi.formulas.algebra import with_switches
-from symssi.formulas.exact import exact, substitute
+from symssi.formulas.exact import build, exact, substitute
 from symssi.formulas.functions import Where
 from symssi.formulas.integrals import integrate
 from symssi.models.problem import RUNNING_TIME
@@ -22,6 +22,7 @@ from symssi.numeric.balls import ball, sharp_ball, to_analytic
 from symssi.numeric.deadline import Deadline, OutOfTime
 from symssi.numeric.enclosure import enclose
 from symssi.numeric.gauss import log2
+from symssi.numeric.intervals import to_interval
 from symssi.symbolic.evaluation import FEW_CASES, at_values, case_count
 from symssi.symbolic.facts import Facts
 from symssi.symbolic.hazard import CLOCK, Hazard, shocks_of, standardised
@@ -42,8 +43,12 @@ def _from_constants(formula: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr)
 
 
 def _by_table_first(formula: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr:
-    value = integrate(formula, x, low, high)
-    return _from_constants(formula, x, low, high) if value is None else value
+    if (value := integrate(formula, x, low, high)) is not None:
+        with contextlib.suppress(NotApplicable):  # the table has functions that the Arb backends lack
+            for backend in (to_analytic, to_interval):
+                backend(value, list(value.free_symbols))
+            return value
+    return _from_constants(formula, x, low, high)
 
 
 def _within(*ranges: tuple[sp.Symbol, sp.Expr, sp.Expr]) -> Facts:
@@ -104,7 +109,8 @@ class _Life:
         return x, self.laws[x].low, self.laws[x].high
 
     def over_fixed(self, exposure: sp.Expr, fixed: list[sp.Symbol], failure: bool, bits: int) -> arb:
-        weight = 1 - sp.exp(-exposure) if failure else sp.exp(-exposure)
+        life = build(sp.exp, [-exposure])
+        weight = 1 - life if failure else life
         if not weight.free_symbols:
             return sharp_ball(weight, bits + 5, self.deadline)
         return enclose(self.laws[fixed[0]].expectation(weight, fixed[0]), bits + 2, self.deadline)

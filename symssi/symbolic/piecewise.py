@@ -61,6 +61,23 @@ def resolved(expr: sp.Basic, facts: Facts) -> sp.Basic:
     return expr
 
 
+def poles(formula: sp.Expr, facts: Facts) -> list[sp.Expr]:
+    """Differences that may be 0 and that the formula divides by. There it holds only in the limit."""
+    if isinstance(formula, Where):
+        switch, above, otherwise = formula.args
+        return list(dict.fromkeys([*poles(above, facts.plus(switch)), *poles(otherwise, facts.not_positive(switch))]))
+    if isinstance(formula, (sp.Integral, sp.Sum)):
+        return []
+    base = formula.base if formula.is_Pow and formula.exp.is_negative else sp.S.One
+    own = (
+        [base.primitive()[1]]
+        if base.is_Add and len(base.args) == 2 and not base.has(Where) and not facts.sign(base)
+        else []
+    )
+    parts = (arg for arg in formula.args if isinstance(arg, sp.Expr))
+    return list(dict.fromkeys([*own, *(pole for part in parts for pole in poles(part, facts))]))
+
+
 def _crossing(switch: sp.Expr, x: sp.Symbol, facts: Facts) -> tuple[sp.Expr, bool] | bool:
     """Where the switch changes sign and whether it is positive beyond; or whether it is positive throughout."""
     if switch.is_positive or switch.is_nonpositive or not switch.has(x):
