@@ -121,7 +121,8 @@ class Custom(Continuous):
             near = float(undefined[len(undefined) // 2])
             raise InputError(f"the {kind} is undefined near x = {near:.4g}; give the law's range with low and high")
         for way in (way for way, end in ((-1, self.low), (1, self.high)) if end.is_infinite and kind == "pdf"):
-            if all(density(way * arb(2) ** bits) * arb(2) ** bits > 1 for bits in (1000, 10**4)):
+            far = (arb(2) ** bits for bits in (1000, 10**4))
+            if all(to_interval(self.density, [X])(Interval(way * x)).low > 1 / x for x in far):
                 raise InputError("the pdf does not fall off, so its integral is infinite; check it, and low and high")
         if kind != "pdf":
             self._check_ends(kind)
@@ -148,9 +149,13 @@ class Custom(Continuous):
 
     def _check_mass(self, kind: str) -> None:
         integral = Expectation(X, sp.S.One, self.density, self.low, self.high)
-        terms = sp.Add.make_args(self.density)  # each has a simpler tail than their sum
-        terms = terms if len(terms) < 20 and all(term.is_nonnegative for term in terms) else [self.density]
-        mass = sum((enclose(replace(integral, density=term), 100, Deadline(2 / len(terms))) for term in terms), arb(0))
+        x = sp.Dummy(positive=True) if self.low.is_nonnegative else X
+        plain = substitute(self.density, {X: x})
+        # Each term has a simpler tail than their sum.
+        terms = sp.Add.make_args(sp.expand_mul(plain, deep=False) if extent(plain)[0] < 200 else plain)
+        terms = terms if len(terms) < 20 and all(term.is_nonnegative for term in terms) else [plain]
+        parts = [replace(integral, density=substitute(term, {x: X})) for term in terms]
+        mass = sum((enclose(part, 100, Deadline(2 / len(parts))) for part in parts), arb(0))
         certainly = mass.rad() < _TOLERANCE
         if not certainly:
             try:
