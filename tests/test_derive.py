@@ -8,6 +8,7 @@ from helpers import agree, rod
 from scipy.special import ndtr
 
 from symssi import Custom, Exponential, InputError, Model, Normal, Phi, derive, solve
+from symssi.formulas.printer import text
 from symssi.symbolic import derive as engine
 from symssi.symbolic.rules.integrand import Found
 from symssi.symbolic.steps import Step
@@ -173,3 +174,9 @@ def test_a_double_sum_that_starts_with_zeros_passes_its_check():
 def test_a_pole_in_one_branch_is_among_the_conditions():
     found = derive(Model("Pareto(shape=a, scale=c)", "Uniform(low=0, high=b)"))
     assert sp.Ne(a - 1, 0) in found.conditions
+
+
+def test_a_constant_integral_is_printed_without_being_evaluated(monkeypatch):
+    total = b - sp.Integral(sp.exp(-(a**3)), (a, 0, 1))
+    monkeypatch.setattr(mpmath.mp, "quad", lambda *_, **__: pytest.fail("it was evaluated"))
+    assert text(total) == "b - integral(exp(-a^3), a = 0..1)"

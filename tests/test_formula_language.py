@@ -110,6 +110,7 @@ def test_latex_as_authors_write_it(source, expected):
         (r"\frac{a}{b", "expected"),
         (r"\mu_T", "mu_S"),
         (r"\input{secret}", "unknown command"),
+        (r"e^{1 + (-1199)!}", "zero"),
         (r"\int_0^1 x", "differential"),
         (r"G_{1,1}^{1,1}\left(\begin{matrix} 1 \\ 0 \end{matrix} \middle| x \right)", "undefined"),
         (r"G_{-1,1}^{1,1}\left(\begin{matrix} 0 \\ 0 \end{matrix} \middle| x \right)", "orders"),

@@ -104,7 +104,7 @@ def build(function: Any, args: Sequence[sp.Basic]) -> sp.Basic:
     if function is sp.exp:
         return _exponential(args[0])
     if function in (sp.gamma, sp.loggamma, sp.factorial) and args[0].is_Rational and abs(args[0]) > 200:
-        return function(Held(args[0]))
+        return sp.zoo if args[0].is_Integer and args[0] < 0 else function(Held(args[0]))
     if function is sp.polygamma and args[1].is_Rational:
         return function(args[0], Held(args[1]))
     return function(*args)

@@ -1,4 +1,4 @@
-"""A claim's integrals, sums and products, which SymPy must not evaluate on its own.
+"""Integrals, sums and products, in a claim or in print, that SymPy must not evaluate on its own.
 
 To build exp(−∫…) or |∫…| of a constant integral, it would run a quadrature that can take minutes and be wrong.
 """

@@ -12,6 +12,7 @@ from sympy.printing.str import StrPrinter
 from symssi.formulas.algebra import extent
 from symssi.formulas.exact import standard_form, standard_node
 from symssi.formulas.functions import Extreme, Held, Where
+from symssi.formulas.inert import InertIntegral, InertSum
 from symssi.formulas.names import name_latex
 
 _LONGEST_DECIMAL = 4000  # SymPy cannot make a Float of a longer one
@@ -43,6 +44,8 @@ def _with_decimals(expr: sp.Basic, always: bool) -> sp.Basic:
         if isinstance(node, (sp.meijerg, sp.hyper)) or not node.args:
             return node
         args = [visit(arg, node.is_Mul) for arg in node.args]
+        if isinstance(node, (sp.Integral, sp.Sum)) and not node.free_symbols:  # to order terms, SymPy would evaluate it
+            return (InertSum if isinstance(node, sp.Sum) else InertIntegral)(*args)
         if node.is_Pow and node.exp.is_Rational and node.exp.q == 2 and not always:
             args[1] = node.exp
         if all(new is old for new, old in zip(args, node.args, strict=True)):
