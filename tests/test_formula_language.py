@@ -183,3 +183,10 @@ def test_a_number_too_long_for_str_is_printed():
     long = sp.Rational(10**5000 + 1, 3)
     assert text(sp.Rational(7, 10) ** 5000).endswith("/1" + "0" * 5000)
     assert text(long) == f"1{'0' * 4999}1/3" and latex(-long) == rf"- \frac{{1{'0' * 4999}1}}{{3}}"
+
+
+def test_a_huge_factorial_and_a_kinked_exponent_are_printed_as_they_stand():
+    a, b = sp.symbols("a b", real=True)
+    assert "factorial(2256004)" in text(read_latex(r"1 - \frac{a}{a^{-1/b^{2256004!}}}", [a, b]))
+    kinked = sp.exp(-sp.exp(sp.Max(sp.log(-sp.log(a)), 2, evaluate=False)))
+    assert r"\max" in latex(b * kinked)

@@ -245,3 +245,12 @@ def test_a_narrow_band_of_failure_is_not_stepped_over(form, others):
     variables = {"X": NORMAL, "Y": "Gumbel(loc=0, scale=0.3)", **dict.fromkeys("ZVW", "Uniform(low=0, high=0.1)")}
     result = solve(Model(limit_state=form.format(others), variables=variables))
     assert agree(result.failure_probability, mpmath.ncdf(1.235) - mpmath.ncdf(1.233), 2)
+
+
+def test_a_reduction_that_overflows_gives_way_to_the_plain_limit_state():
+    laws = {"A": "Poisson(mean=2)", "B": "Weibull(shape=1.5, scale=3)", "C": "Pareto(shape=3, scale=3)"}
+    result = solve(Model("max(1, B) + exp(-C^2)", "A/(1 + B) - C - B", variables=laws))
+    rng, count = np.random.default_rng(0), 4_000_000
+    a, b, c = rng.poisson(2, count), 3 * rng.weibull(1.5, count), 3 + 3 * rng.pareto(3, count)
+    failures = np.sum(np.maximum(1, b) + np.exp(-c * c) <= a / (1 + b) - c - b)
+    assert abs(float(result.failure_probability) * count - failures) < 4 * failures**0.5

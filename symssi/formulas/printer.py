@@ -10,7 +10,7 @@ from sympy.printing.precedence import PRECEDENCE, precedence
 from sympy.printing.str import StrPrinter
 
 from symssi.formulas.algebra import extent
-from symssi.formulas.exact import standard_form, standard_node
+from symssi.formulas.exact import release, standard_form, standard_node
 from symssi.formulas.functions import Extreme, Held, Where
 from symssi.formulas.inert import InertIntegral, InertSum
 from symssi.formulas.names import name_latex
@@ -43,6 +43,8 @@ def _with_decimals(expr: sp.Basic, always: bool) -> sp.Basic:
             return value if digits is None or len(digits) > _LONGEST_DECIMAL else sp.Float(digits, max(15, len(digits)))
         if isinstance(node, (sp.meijerg, sp.hyper)) or not node.args:
             return node
+        if isinstance(node, (sp.factorial, sp.gamma)) and release(node.args[0]).is_Integer:
+            return node  # SymPy would multiply it out
         args = [visit(arg, node.is_Mul) for arg in node.args]
         if isinstance(node, (sp.Integral, sp.Sum)) and not node.free_symbols:  # to order terms, SymPy would evaluate it
             return (InertSum if isinstance(node, sp.Sum) else InertIntegral)(*args)
@@ -80,6 +82,12 @@ def _positive_first(terms: list[sp.Expr]) -> list[sp.Expr]:
     return [leading, *(term for term in terms if term is not leading)]
 
 
+def _is_awkward(exponent: sp.Expr) -> bool:
+    """SymPy simplifies a negative exponent and tries values in it, to see if it is constant. That can hang or fail."""
+    tangled = extent(exponent)[0] > _LONG_EXPONENT or exponent.has(sp.Min, sp.Max, sp.Piecewise, Extreme, Where)
+    return bool(tangled and exponent.is_negative)
+
+
 class _Latex(LatexPrinter):
     def _print(self, expr: Any, **settings: Any) -> str:
         """These constants' own LaTeX, γ, e and i, could be taken for a model's symbols."""
@@ -104,10 +112,7 @@ class _Latex(LatexPrinter):
     _print_Integer = _print_Rational
 
     def _print_Mul(self, expr: sp.Expr) -> str:
-        """SymPy simplifies a negative exponent to see if it is constant, and a long one takes it minutes."""
-        powers = {factor: factor.as_base_exp()[1] for factor in expr.args}
-        long = (factor for factor, power in powers.items() if extent(power)[0] > _LONG_EXPONENT and power.is_negative)
-        shielded = {factor: sp.UnevaluatedExpr(factor) for factor in long}
+        shielded = {factor: sp.UnevaluatedExpr(factor) for factor in expr.args if _is_awkward(factor.as_base_exp()[1])}
         if expr.is_Mul and shielded:
             expr = sp.Mul(*(shielded.get(factor, factor) for factor in expr.args), evaluate=False)
         return super()._print_Mul(expr)
@@ -115,6 +120,9 @@ class _Latex(LatexPrinter):
     def _call(self, head: str, args: Any, exp: str | None) -> str:
         text = rf"{head}\left({', '.join(map(self._print, args))}\right)"
         return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
+
+    def _print_Held(self, expr: sp.Expr) -> str:
+        return self._print(expr.args[0])
 
     def _print_Phi(self, expr: sp.Expr, exp: str | None = None) -> str:
         return self._call(r"\Phi", expr.args, exp)
@@ -177,6 +185,9 @@ class _Text(StrPrinter):
         return _digits(expr.p) + f"/{_digits(expr.q)}" * (expr.q != 1)
 
     _print_Integer = _print_Rational
+
+    def _print_Held(self, expr: sp.Expr) -> str:
+        return self._print(expr.args[0])
 
     def _print_Infinity(self, expr: sp.Expr) -> str:
         return "inf"

@@ -13,7 +13,7 @@ from symssi.methods.options import SAMPLING_TARGET, Options
 from symssi.models.problem import Problem
 from symssi.symbolic.events import distribute
 from symssi.symbolic.fold import fold
-from symssi.symbolic.reduction import Reduction, reduce
+from symssi.symbolic.reduction import Reduction, reduce, with_pivots
 
 _GOOD_ENOUGH = {"exact": 0.0, "proven": 1e-7, "estimated": SAMPLING_TARGET / 10, "statistical": float("inf")}
 
@@ -74,6 +74,10 @@ def _routes(reduction: Reduction, options: Options) -> Iterator[Callable[[], Est
     from symssi.methods.landscape import smoothest_reduction
 
     yield from in_floats(smoothest_reduction(problem), options)
+    from symssi.methods import sobol
+
+    # A pivot's formula can overflow in floats where the limit state itself does not.
+    yield lambda: sobol.from_reduction(with_pivots(problem, ()), options)
 
 
 def in_floats(reduction: Reduction, options: Options) -> Iterator[Callable[[], Estimate]]:
