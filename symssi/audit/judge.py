@@ -101,7 +101,7 @@ def verdict_on(claim: Claim, blank: Verdict, seconds: float) -> Verdict:
             return replace(
                 verdict,
                 explanations=run_limited(
-                    deadline.remaining, _explain, content, verdict, deadline.share(0.7, max(8, 0.4 * seconds))
+                    deadline.remaining, _explain, content, verdict, deadline.share(0.7, max(8, seconds / 8))
                 ),
             )
         except SymssiError:
