@@ -1,3 +1,5 @@
+import re
+import subprocess
 from decimal import Decimal
 from pathlib import Path
 
@@ -40,3 +42,10 @@ def covers(result, truth):
         return abs(mpmath.mpf(str(result.failure_probability)) - mpmath.mpf(truth)) <= widen * mpmath.mpf(
             str(result.error)
         )
+
+
+def compile_within_the_page(path):
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", path.name]
+    done = subprocess.run(command, cwd=path.parent, capture_output=True, text=True, errors="replace", timeout=120)
+    assert done.returncode == 0, done.stdout[-1500:]
+    assert all(float(excess) < 25 for excess in re.findall(r"Overfull \\hbox \(([\d.]+)pt", done.stdout)), done.stdout

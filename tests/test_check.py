@@ -1,8 +1,9 @@
 import json
+import shutil
 
 import mpmath
 import pytest
-from helpers import ROOT
+from helpers import ROOT, compile_within_the_page
 
 from symssi import InputError, check
 from symssi.formulas.latex_reader import read_latex
@@ -138,11 +139,13 @@ def test_a_claim_is_undecided_past_its_time_limit(write):
     assert check(write(f"[[claim]]\nquantity = \"1\"\nlatex = '{slow}'"), timeout=1)[0].verdict == "undecided"
 
 
-def test_the_four_papers():
-    audit = check(ROOT / "derivations", timeout=120, jobs=2)
+def test_the_four_papers(tmp_path):
+    audit = check(ROOT / "derivations", timeout=120, jobs=2, report=tmp_path / "check.tex")
     assert audit and len(audit) >= 60
     table = audit["Table 1 as transcribed"]
     assert len(table.wrong_cells) == 168 and "1/theta" in table.explanations[0] and "22/7" in table.explanations[0]
+    if shutil.which("pdflatex"):
+        compile_within_the_page(tmp_path / "check.tex")
 
 
 @pytest.mark.parametrize(

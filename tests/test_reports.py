@@ -6,7 +6,7 @@ import subprocess
 
 import generate
 import pytest
-from helpers import ROOT, gear, rod
+from helpers import ROOT, compile_within_the_page, gear, rod
 
 import symssi
 from symssi.report.data_formats import as_csv
@@ -16,13 +16,6 @@ from symssi.report.results import derivation_blocks, result_blocks
 HOSTILE = r"=A1 & 50% <script>_$x^2$ #1 \input{x} ~ é 日本"
 needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 needs_chromium = pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not installed")
-
-
-def compile_within_the_page(path):
-    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", path.name]
-    done = subprocess.run(command, cwd=path.parent, capture_output=True, text=True, errors="replace", timeout=120)
-    assert done.returncode == 0, done.stdout[-1500:]
-    assert all(float(excess) < 25 for excess in re.findall(r"Overfull \\hbox \(([\d.]+)pt", done.stdout)), done.stdout
 
 
 def hostile_reports(tmp_path, suffix):
@@ -66,8 +59,7 @@ def test_long_formulas_and_tables_fit_the_page(tmp_path):
         "a test",
     )
     symssi.sweep(gear(), {"t": range(0, 500, 5)}, digits=12, report=tmp_path / "sweep.tex")
-    symssi.check(ROOT / "derivations/chatterjee/rod.toml", report=tmp_path / "check.tex", timeout=100)
-    for name in ("long", "sweep", "check"):
+    for name in ("long", "sweep"):
         compile_within_the_page(tmp_path / f"{name}.tex")
 
 
